@@ -33,3 +33,11 @@ func (e *InputError) Error() string {
 
 // Unwrap returns e.Kind.
 func (e *InputError) Unwrap() error { return e.Kind }
+
+// invalid returns the error for a complaint about arg, or nil if it is empty.
+func invalid(arg, complaint string) error {
+	if complaint == "" {
+		return nil
+	}
+	return &InputError{Arg: arg, Index: -1, Reason: complaint, Kind: ErrInvalid}
+}

@@ -1,6 +1,10 @@
 package orthant
 
-import "time"
+import (
+	"time"
+
+	"github.com/orthant-opt/orthant/internal/enum"
+)
 
 // DefaultTolerance is the tolerance that the zero [Settings] ask for.
 const DefaultTolerance = 1e-6
@@ -41,13 +45,15 @@ const (
 	Interior               // interior-point method, in conic programs
 )
 
-var engineNames = names[Engine]{"auto", "admm", "spg", "pmm", "vem", "newton", "interior"}
+var engineNames = enum.Names[Engine]{"auto", "admm", "spg", "pmm", "vem", "newton", "interior"}
 
 // String returns the engine's name in lower case.
-func (e Engine) String() string { return engineNames.name(e) }
+func (e Engine) String() string { return engineNames.Of(e) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (e Engine) MarshalText() ([]byte, error) { return []byte(e.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (e *Engine) UnmarshalText(text []byte) error { return engineNames.parse(e, "engine", text) }
+func (e *Engine) UnmarshalText(text []byte) error {
+	return invalid("engine", engineNames.Parse(e, text))
+}

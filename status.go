@@ -1,5 +1,7 @@
 package orthant
 
+import "github.com/orthant-opt/orthant/internal/enum"
+
 // Status is the outcome of a solve.
 type Status int
 
@@ -17,16 +19,18 @@ const (
 	Stalled                      // progress ended before the tolerance was met
 )
 
-var statusNames = names[Status]{
+var statusNames = enum.Names[Status]{
 	"unsolved", "optimal", "stationary", "infeasible", "unbounded",
 	"iteration_limit", "time_limit", "cancelled", "stalled",
 }
 
 // String returns the status as the command prints it, such as "time_limit".
-func (s Status) String() string { return statusNames.name(s) }
+func (s Status) String() string { return statusNames.Of(s) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (s *Status) UnmarshalText(text []byte) error { return statusNames.parse(s, "status", text) }
+func (s *Status) UnmarshalText(text []byte) error {
+	return invalid("status", statusNames.Parse(s, text))
+}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
@@ -130,6 +131,22 @@ func Bounds(prefix string, lower, upper []float64, n int) error {
 		if upper != nil && l > upper[i] {
 			return Errorf(orthant.ErrBounds, prefix+"Lower", i, "is %v, above its upper bound %v", l, upper[i])
 		}
+	}
+	return nil
+}
+
+// Enum requires one of the named values.
+func Enum[T ~int](arg string, v T, names enum.Names[T]) error {
+	if !names.Has(v) {
+		return Errorf(orthant.ErrInvalid, arg, Whole, "is %d, and must be one of %v", int(v), names)
+	}
+	return nil
+}
+
+// Name requires text to be one of the names, and sets dst to its value.
+func Name[T ~int](arg string, dst *T, text []byte, names enum.Names[T]) error {
+	if complaint := names.Parse(dst, text); complaint != "" {
+		return Errorf(orthant.ErrInvalid, arg, Whole, "%s", complaint)
 	}
 	return nil
 }
