@@ -35,7 +35,12 @@ func Example() {
 
 func solve(t *testing.T, x []float64, p admm.Problem, settings orthant.Settings, want orthant.Status) orthant.Report {
 	t.Helper()
-	report, err := new(admm.Solver).Solve(t.Context(), x, p, settings)
+	return solveWith(t, new(admm.Solver), x, p, settings, want)
+}
+
+func solveWith(t *testing.T, s *admm.Solver, x []float64, p admm.Problem, settings orthant.Settings, want orthant.Status) orthant.Report {
+	t.Helper()
+	report, err := s.Solve(t.Context(), x, p, settings)
 	testutil.Must(t, err)
 	if report.Status != want {
 		t.Fatalf("got %+v, want %v", report, want)
@@ -53,7 +58,9 @@ func TestRecoversPlantedOptima(t *testing.T) {
 			for _, p := range []planted.Problem{planted.Quadratic(rng, g, n, 1e4), planted.Flat(rng, g, n)} {
 				x, y := testutil.Vector(rng, n), make([]float64, n)
 				floats.Scale(20, x)
-				report := solve(t, x, admm.Problem{F: p.F, G: g, Y: y}, tight, orthant.Optimal)
+				var s admm.Solver
+				report := solveWith(t, &s, x, admm.Problem{F: p.F, G: g}, tight, orthant.Optimal)
+				s.Multipliers(y)
 				testutil.NearSlice(t, "x", x, p.X, 1e-5)
 				testutil.NearSlice(t, "y", y, p.Y, 1e-5)
 				testutil.Near(t, "objective", report.Objective, p.F.Eval(make([]float64, n), p.X)+g.Value(p.X), 1e-9)
@@ -134,13 +141,22 @@ func (d *byCholesky) Solve(dst, rhs []float64) {
 func TestDirectSolverAndWarmStart(t *testing.T) {
 	m := testutil.Matrix(testutil.Rand(1), 40, 20)
 	p, want := constrained(1, linop.Identity(20), linop.From(m))
-	p.Direct, p.Y = &byCholesky{m: m}, make([]float64, 40)
-	x := make([]float64, 20)
-	solve(t, x, p, tight, orthant.Optimal)
+	p.Direct = &byCholesky{m: m}
+	x, y := make([]float64, 20), make([]float64, 40)
+	var s admm.Solver
+	solveWith(t, &s, x, p, tight, orthant.Optimal)
 	testutil.NearSlice(t, "x", x, want, 1e-7)
-	if warm := solve(t, x, p, orthant.Settings{}, orthant.Optimal); warm.Iterations > 1 {
+	s.Multipliers(y)
+	s.StartAt(y)
+	if warm := solveWith(t, &s, x, p, orthant.Settings{}, orthant.Optimal); warm.Iterations > 1 {
 		t.Errorf("%d iterations from the solution", warm.Iterations)
 	}
+	if cold := solveWith(t, &s, x, p, orthant.Settings{}, orthant.Optimal); cold.Iterations <= 1 {
+		t.Error("StartAt outlasted its solve")
+	}
+	s.StartAt(y[1:])
+	_, err := s.Solve(t.Context(), x, p, tight)
+	testutil.Refused(t, err, orthant.ErrDimension, "y has 39")
 }
 
 func TestScaleChangesNothing(t *testing.T) {

@@ -88,18 +88,21 @@ func (s *Solver) certify(p Point) orthant.Certificate {
 	return c
 }
 
-// finish gives the caller the best point measured.
-func (s *Solver) finish(m *monitor.Monitor, x []float64) {
+// finish gives the caller the best point measured, and its certificate.
+func (s *Solver) finish(m *monitor.Monitor, x []float64) error {
 	switch m.Status() {
 	case orthant.IterationLimit, orthant.TimeLimit, orthant.Cancelled, orthant.Stalled:
-		if s.split(0) == nil {
+		if err := s.split(0); err == nil {
 			s.judge(m)
+		} else if !s.best.Found() {
+			return err
 		}
-		m.Observe(s.best.Certificate)
 	}
-	if m.Status() == orthant.Optimal && s.problem.Nonconvex {
+	if m.Status() != orthant.Optimal {
+		m.Observe(s.best.Certificate)
+	} else if s.problem.Nonconvex {
 		m.Stop(orthant.Stationary)
 	}
 	copy(x, s.bestX)
-	copy(s.problem.Y, s.bestY)
+	return nil
 }

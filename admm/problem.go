@@ -18,10 +18,6 @@ type Problem struct {
 	M orthant.Operator // nil for the identity; the result x is then z + C exactly
 	C []float64        // nil for zero
 
-	// Y, if not nil, is the multiplier of the constraint: a start on entry, and
-	// the result on return. At an optimum ∇F(x) + MᵀY = 0, and Y ∈ ∂G(z).
-	Y []float64
-
 	// Penalty, if positive, is the first value of ρ, such as [Solver.Penalty]
 	// gave on a similar problem.
 	Penalty float64
@@ -36,7 +32,7 @@ type Problem struct {
 	Direct Factorizer
 
 	// Certify, if not nil, measures a point in place of the default, which is
-	// the relative residuals of the constraint and of ∇F(x) + MᵀY = 0.
+	// the relative residuals of the constraint and of ∇F(x) + Mᵀy = 0.
 	Certify func(Point) orthant.Certificate
 
 	// Diagnose, if not nil, is shown each measured point that is not optimal, and
@@ -72,7 +68,7 @@ func (p *Problem) rows(n int) int {
 	return rows
 }
 
-func (p *Problem) check(x []float64) error {
+func (p *Problem) check(x, y []float64) error {
 	n := len(x)
 	if err := cmp.Or(check.NotEmpty("x", n), check.Finite("x", x), kkt.CheckSmooth(p.F, n)); err != nil {
 		return err
@@ -93,7 +89,7 @@ func (p *Problem) check(x []float64) error {
 	}
 	rows := p.rows(n)
 	return cmp.Or(
-		check.Optional("C", p.C, rows), check.Optional("Y", p.Y, rows),
+		check.Optional("C", p.C, rows), check.Optional("y", y, rows),
 		check.Optional("Weights", p.Weights, rows), check.NonNegative("Penalty", p.Penalty),
 	)
 }

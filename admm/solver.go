@@ -19,6 +19,9 @@ type Solver struct {
 	quadratic bool
 	zero      orthant.Quadratic // stands for a nil F
 
+	given []float64 // the multipliers given to StartAt
+	warm  bool      // the next solve starts from them
+
 	x, grad []float64
 	value   float64   // F(x), unless F is quadratic
 	mx      []float64 // Mx − C
@@ -37,14 +40,22 @@ type Solver struct {
 
 const defaultIterations = 100_000
 
+// StartAt makes the next solve start from y, the multipliers of the constraint, as
+// well as from its x. A poor start costs only time.
+func (s *Solver) StartAt(y []float64) { s.given, s.warm = append(s.given[:0], y...), len(y) > 0 }
+
 // Solve minimizes p from the start x, which need not be feasible, and leaves the
 // result in x.
 func (s *Solver) Solve(ctx context.Context, x []float64, p Problem, settings orthant.Settings) (orthant.Report, error) {
+	var y []float64
+	if s.warm {
+		y, s.warm = s.given, false
+	}
 	m, err := monitor.Start(ctx, settings, orthant.ADMM, defaultIterations)
-	if err = cmp.Or(err, p.check(x)); err != nil {
+	if err = cmp.Or(err, p.check(x, y)); err != nil {
 		return orthant.Report{}, err
 	}
-	if err := s.start(x, p); err != nil {
+	if err := s.start(x, y, p); err != nil {
 		return orthant.Report{}, err
 	}
 	for due := 1; m.Next(); {
@@ -64,14 +75,20 @@ func (s *Solver) Solve(ctx context.Context, x []float64, p Problem, settings ort
 			due = m.Iterations() + min(2+m.Iterations()/4, 10)
 		}
 	}
-	s.finish(&m, x)
+	if err := s.finish(&m, x); err != nil {
+		return orthant.Report{}, err
+	}
 	return m.Report(), nil
 }
+
+// Multipliers copies the multipliers of the last solve to y. At a solution,
+// ∇F(x) + Mᵀy = 0, and y is a subgradient of G at z.
+func (s *Solver) Multipliers(y []float64) { copy(y, s.bestY) }
 
 // Penalty returns the value of ρ with which the last solve ended.
 func (s *Solver) Penalty() float64 { return s.system.penalty }
 
-func (s *Solver) start(x []float64, p Problem) error {
+func (s *Solver) start(x, y []float64, p Problem) error {
 	n, rows := len(x), p.rows(len(x))
 	if s.identity = p.M == nil; s.identity {
 		p.M = linop.Identity(n)
@@ -104,8 +121,8 @@ func (s *Solver) start(x []float64, p Problem) error {
 	s.measurer.start(&s.problem, n, rows)
 
 	copy(s.v, s.mx)
-	for i, y := range p.Y {
-		s.v[i] += y / s.rowPenalty(i)
+	for i, multiplier := range y {
+		s.v[i] += multiplier / (s.system.penalty * kernel.EntryOr(p.Weights, i, 1))
 	}
 	return s.split(0)
 }
@@ -116,13 +133,6 @@ func (s *Solver) constrain(dst, x []float64) {
 	if s.problem.C != nil {
 		kernel.Axpy(dst, -1, s.problem.C)
 	}
-}
-
-func (s *Solver) rowPenalty(i int) float64 {
-	if s.problem.Weights == nil {
-		return s.system.penalty
-	}
-	return s.system.penalty * s.problem.Weights[i]
 }
 
 // penalize sets dst = ρW·v.

@@ -13,6 +13,9 @@ type Best struct {
 	found     bool
 }
 
+// Found reports whether any certificate has been offered.
+func (b *Best) Found() bool { return b.found }
+
 // Offer records c if it is the best so far, and then returns true, so that the
 // caller can keep the point. Feasible points are compared by their objectives, as
 // long as rounding can tell those apart.

@@ -139,7 +139,7 @@ func (s *Solver) runADMM(ctx context.Context, j *judge, slow func(iterations int
 	d.scale(start, j.best)
 	p := state.problem(d)
 	if p.M != nil {
-		p.Y = start.y
+		state.engine.StartAt(start.y)
 	}
 	w := watcher{splitting: state, model: d, judge: j, anchor: newPoint(&d.form), first: j.m.Iterations(), slow: slow}
 	p.Certify, p.Diagnose = w.certify, w.diagnose

@@ -110,13 +110,15 @@ func (t *trial) admm() (orthant.Status, error) {
 			t.point.prices[k], y = unit*kernel.NormInf(y[:block.Len])/lengths[k], y[block.Len:]
 		}
 	}
-	problem.Y = make([]float64, rows)
 	problem.Certify = func(p admm.Point) orthant.Certificate {
 		setPrices(p.Y)
 		return t.measure(p.Z[:len(w)])
 	}
-	report, err := new(admm.Solver).Solve(t.ctx, w, problem, t.firstOrder())
-	setPrices(problem.Y)
+	var solver admm.Solver
+	report, err := solver.Solve(t.ctx, w, problem, t.firstOrder())
+	y := make([]float64, rows)
+	solver.Multipliers(y)
+	setPrices(y)
 	if report.Status == orthant.Optimal {
 		copy(w, t.settled.w)
 	}

@@ -67,8 +67,10 @@ func (b *balls) solve(ctx context.Context, x []float64, radius float64, certify 
 		p := spg.Problem{F: b.fit, G: &b.ball, Certify: func(x, _ []float64) orthant.Certificate { return at(x) }}
 		return b.spg.Solve(ctx, x, p, settings)
 	case orthant.ADMM:
-		p := admm.Problem{F: &b.squares, G: &b.ball, Y: b.dual}
+		p := admm.Problem{F: &b.squares, G: &b.ball}
 		p.Certify = func(p admm.Point) orthant.Certificate { return at(p.X) }
+		b.admm.StartAt(b.dual)
+		defer b.admm.Multipliers(b.dual)
 		return b.admm.Solve(ctx, x, p, settings)
 	}
 	if err := b.ball.Prox(x, x, 1); err != nil {

@@ -109,8 +109,9 @@ func (e *byADMM) minimize(ctx context.Context, sub *subproblem, settings orthant
 		p.Certify = e.certify
 	}
 	e.stop.reset(sub, sub.violation())
-	kernel.ResizeAll(len(sub.v), &p.Y, &e.grad)
-	kernel.Combine(p.Y, 1, sub.pulled, -1, sub.residual) // the subgradient nearest to the pull
+	e.grad = kernel.Resize(e.grad, len(sub.v))
+	kernel.Combine(e.grad, 1, sub.pulled, -1, sub.residual) // the subgradient nearest to the pull
+	e.solver.StartAt(e.grad)
 	p.F, p.G = e.loss.of(sub), &sub.penalty
 	report, err := e.solver.Solve(ctx, sub.v, *p, aim(settings, sub))
 	e.stop.resume(sub.v, report)

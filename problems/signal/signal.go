@@ -104,9 +104,10 @@ func standardize(series []float64) (y []float64, offset, unit float64) {
 func refine(ctx context.Context, m *monitor.Monitor, x, y []float64, parts prox.Operator, scale float64) error {
 	f := &orthant.Quadratic{P: sumOfParts(len(y)), Q: slices.Concat(y, y), Constant: kernel.Dot(y, y)}
 	kernel.Scale(f.Q, -2, f.Q)
-	p := admm.Problem{F: f, G: parts, Y: make([]float64, len(x)), Nonconvex: true}
-	f.Eval(p.Y, x)
-	kernel.Scale(p.Y, -1, p.Y)
+	p := admm.Problem{F: f, G: parts, Nonconvex: true}
+	multipliers := make([]float64, len(x))
+	f.Eval(multipliers, x)
+	kernel.Scale(multipliers, -1, multipliers)
 
 	var s admm.Solver
 	for p.Penalty = firstPenalty; m.Status() == orthant.Unsolved; p.Penalty *= 2 {
@@ -118,10 +119,12 @@ func refine(ctx context.Context, m *monitor.Monitor, x, y []float64, parts prox.
 				relay(r)
 			}
 		}
+		s.StartAt(multipliers)
 		report, err := s.Solve(ctx, x, p, settings)
 		if err != nil {
 			return err
 		}
+		s.Multipliers(multipliers)
 		report.Objective = max(report.Objective, 0) * scale
 		m.Count(report.Iterations)
 		m.Observe(report.Certificate)
