@@ -135,8 +135,8 @@ func (a *Sparse) accumulate() []int {
 	return slices.Clone(a.start)
 }
 
-// CSR returns the slices that [NewCSR] describes, not copies.
-func (a *Sparse) CSR() (start []int, index []int32, values []float64) {
+// RawCSR returns the slices that [NewCSR] describes, not copies.
+func (a *Sparse) RawCSR() (start []int, index []int32, values []float64) {
 	return a.start, a.index, a.values
 }
 

@@ -20,14 +20,14 @@ func checkCone(dst, v []float64, n int) error {
 	return cmp.Or(check.Len("v", len(v), n), check.Len("dst", len(dst), n))
 }
 
-// Zero is the cone x = 0, with the given number of entries.
-type Zero int
+// ZeroCone is the cone x = 0, with the given number of entries.
+type ZeroCone int
 
 // Len implements [Cone].
-func (k Zero) Len() int { return int(k) }
+func (k ZeroCone) Len() int { return int(k) }
 
 // Prox implements [Operator].
-func (k Zero) Prox(dst, v []float64, _ float64) error {
+func (k ZeroCone) Prox(dst, v []float64, _ float64) error {
 	if err := checkCone(dst, v, int(k)); err != nil {
 		return err
 	}
@@ -36,7 +36,7 @@ func (k Zero) Prox(dst, v []float64, _ float64) error {
 }
 
 // Value implements [Operator].
-func (Zero) Value([]float64) float64 { return 0 }
+func (ZeroCone) Value([]float64) float64 { return 0 }
 
 // NonNegative is the cone x ≥ 0, with the given number of entries.
 type NonNegative int
@@ -79,7 +79,7 @@ func (k NonPositive) Prox(dst, v []float64, _ float64) error {
 func (NonPositive) Value([]float64) float64 { return 0 }
 
 // Dual is the dual cone of K: the points y with yᵀx ≥ 0 for every x in K.
-// The dual of [Zero] is the whole space.
+// The dual of [ZeroCone] is the whole space.
 type Dual struct{ K Cone }
 
 // Len implements [Cone].

@@ -45,7 +45,7 @@ func knownCones() []knownCone {
 		return new(mat.Cholesky).Factorize(a)
 	}
 	cones := []knownCone{
-		{prox.Zero(3), zero, all},
+		{prox.ZeroCone(3), zero, all},
 		{prox.NonNegative(4), positive, positive},
 		{prox.NonPositive(2), negative, negative},
 		{prox.SecondOrder(1), lorentz, lorentz},

@@ -13,10 +13,10 @@ import (
 // Separable is the sum g₁(x₁) + g₂(x₂) + … over consecutive blocks of x. Large
 // sums run their blocks in parallel, so two blocks must not share an operator that
 // keeps a workspace.
-type Separable []Block
+type Separable []Term
 
-// A Block is one term of a [Separable] sum.
-type Block struct {
+// A Term is one function in a [Separable] sum, with the length of its block.
+type Term struct {
 	Len int
 	G   Operator // nil for zero
 }

@@ -137,7 +137,7 @@ func setBounds(lower, upper []float64, cone prox.Cone) bool {
 		clear(lower)
 	case prox.NonPositive:
 		clear(upper)
-	case prox.Zero:
+	case prox.ZeroCone:
 		clear(lower)
 		clear(upper)
 	default:
@@ -146,4 +146,4 @@ func setBounds(lower, upper []float64, cone prox.Cone) bool {
 	return true
 }
 
-func free(n int) prox.Cone { return prox.Dual{K: prox.Zero(n)} }
+func free(n int) prox.Cone { return prox.Dual{K: prox.ZeroCone(n)} }

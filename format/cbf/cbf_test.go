@@ -40,7 +40,7 @@ func TestScalarCones(t *testing.T) {
 	p, err := cbf.Read(file(scalar), cbf.Options{})
 	testutil.Must(t, err)
 	want := []prox.Cone{
-		prox.NonPositive(1), prox.Dual{K: prox.Zero(1)}, prox.SecondOrder(2), prox.RotatedSecondOrder(2),
+		prox.NonPositive(1), prox.Dual{K: prox.ZeroCone(1)}, prox.SecondOrder(2), prox.RotatedSecondOrder(2),
 		prox.Dual{K: prox.Exponential{}}, prox.Dual{K: prox.Power{Alpha: 0.5}}, prox.Power{Alpha: 0.25},
 	}
 	if !reflect.DeepEqual(p.Cones, want) || !p.Maximize {

@@ -38,7 +38,7 @@ func (r *reader) cone(name string, n int) prox.Cone {
 	case "L-":
 		return prox.NonPositive(n)
 	case "L=":
-		return prox.Zero(n)
+		return prox.ZeroCone(n)
 	case "Q":
 		return prox.SecondOrder(n)
 	case "QR":

@@ -79,7 +79,7 @@ func makeDense(x *mat.Matrix) error {
 		return nil
 	}
 	rows, cols := sparse.Dims()
-	_, _, values := sparse.CSR()
+	_, _, values := sparse.RawCSR()
 	if full := float64(len(values)) / float64(rows) / float64(cols); full < 0.25 {
 		return usagef("--device gpu takes dense data, and this %d × %d matrix is sparse (%.2g%% of it is not zero); use --device cpu", rows, cols, 100*full)
 	}

@@ -79,7 +79,7 @@ func (d *Dataset) widen(s Schema) error {
 	if !s.Sparse && d.Features > s.Features {
 		return fmt.Errorf("the file has %s, and the model's table had %d", count(d.Features, "feature"), s.Features)
 	}
-	start, index, values := d.X.(*linop.Sparse).CSR()
+	start, index, values := d.X.(*linop.Sparse).RawCSR()
 	for k := 0; k < len(index) && shift > 0; k++ {
 		index[k]++
 	}

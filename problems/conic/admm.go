@@ -90,11 +90,11 @@ func (s *splitting) problem(d *model) admm.Problem {
 		kernel.Fill(span(b, set.lower), -inf)
 		kernel.Fill(span(b, set.upper), inf)
 		if b.Start > end {
-			set.cones = append(set.cones, prox.Block{Len: b.Start - end})
+			set.cones = append(set.cones, prox.Term{Len: b.Start - end})
 		}
-		set.cones, end = append(set.cones, prox.Block{Len: b.Cone.Len(), G: b.Cone}), b.Start+b.Cone.Len()
+		set.cones, end = append(set.cones, prox.Term{Len: b.Cone.Len(), G: b.Cone}), b.Start+b.Cone.Len()
 	}
-	set.cones = append(set.cones, prox.Block{Len: len(d.lower) - end})
+	set.cones = append(set.cones, prox.Term{Len: len(d.lower) - end})
 	return p
 }
 

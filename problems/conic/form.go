@@ -134,12 +134,12 @@ func (f *form) addCone(start int, cone prox.Cone) {
 	}
 	b := block{Start: start, Cone: cone}
 	switch cone {
-	case prox.Zero(cone.Len()):
+	case prox.ZeroCone(cone.Len()):
 	case prox.NonNegative(cone.Len()):
 		kernel.Fill(span(b, f.upper), inf)
 	case prox.NonPositive(cone.Len()):
 		kernel.Fill(span(b, f.lower), -inf)
-	case prox.Dual{K: prox.Zero(cone.Len())}:
+	case prox.Dual{K: prox.ZeroCone(cone.Len())}:
 		kernel.Fill(span(b, f.lower), -inf)
 		kernel.Fill(span(b, f.upper), inf)
 	default:

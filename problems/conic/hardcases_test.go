@@ -140,7 +140,7 @@ func TestBadInputIsRefused(t *testing.T) {
 		{conic.Problem{Q: vec{1}, RowLower: vec{0}}, orthant.ErrDimension, "RowLower"},
 		{conic.Problem{Lower: vec{inf}}, orthant.ErrNotFinite, "Lower[0]"},
 		{cone(), orthant.ErrDimension, "Cones"},
-		{cone(prox.Zero(1), prox.Exponential{}), orthant.ErrDimension, "Cones[1]"},
+		{cone(prox.ZeroCone(1), prox.Exponential{}), orthant.ErrDimension, "Cones[1]"},
 		{cone(nil), orthant.ErrInvalid, "Cones[0]"},
 		{cone(prox.Power{Alpha: 2}), orthant.ErrInvalid, "Alpha"},
 	} {

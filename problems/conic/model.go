@@ -48,7 +48,7 @@ func (d *model) checkRange() error {
 	parts := [][]float64{d.q, d.row, d.col}
 	for _, a := range []operand{d.p, d.a} {
 		if sparse, ok := a.Operator.(*linop.Sparse); ok {
-			_, _, values := sparse.CSR()
+			_, _, values := sparse.RawCSR()
 			parts = append(parts, values)
 		}
 	}

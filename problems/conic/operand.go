@@ -234,7 +234,7 @@ func (a operand) negated() operand {
 // top returns the first rows of a sparse operand, without copying them.
 func (a operand) top(rows int) *linop.Sparse {
 	_, cols := a.Dims()
-	start, index, values := a.sparse().CSR()
+	start, index, values := a.sparse().RawCSR()
 	s, _ := linop.NewCSR(rows, cols, start[:rows+1], index[:start[rows]], values[:start[rows]])
 	return s
 }

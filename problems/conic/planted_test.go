@@ -25,7 +25,7 @@ type planted struct {
 }
 
 var allCones = []prox.Cone{
-	prox.Zero(1), prox.NonNegative(2), prox.NonPositive(1), prox.SecondOrder(3), prox.SecondOrder(8), prox.RotatedSecondOrder(4),
+	prox.ZeroCone(1), prox.NonNegative(2), prox.NonPositive(1), prox.SecondOrder(3), prox.SecondOrder(8), prox.RotatedSecondOrder(4),
 	prox.Exponential{}, prox.Dual{K: prox.Exponential{}}, prox.Power{Alpha: 0.3}, prox.Dual{K: prox.Power{Alpha: 0.6}}, prox.Semidefinite(3),
 }
 

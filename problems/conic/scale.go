@@ -42,7 +42,7 @@ func passes(f *form, most int) int {
 
 // balanceLogarithms brings the geometric mean of each row and column near one.
 func (s *scaling) balanceLogarithms(f *form, a *linop.Sparse) {
-	start, index, values := a.CSR()
+	start, index, values := a.RawCSR()
 	logs := make([]float64, start[f.general])
 	for k := range logs {
 		logs[k] = math.Log(math.Abs(values[k]))

@@ -130,14 +130,14 @@ func (l limit) isMixed() bool { return len(l.linear.index) > 0 && !l.isLinear() 
 
 // block returns a limit that is not mixed as a set that must hold a·w. The limit
 // has been divided by length.
-func (l limit) block(holdings []float64) (set prox.Block, a orthant.Operator, length float64) {
+func (l limit) block(holdings []float64) (set prox.Term, a orthant.Operator, length float64) {
 	n := len(holdings)
 	switch {
 	case l.gross > 0:
-		return prox.Block{Len: n, G: &prox.L1Ball{Radius: l.bound / l.gross}}, linop.Identity(n), l.gross
+		return prox.Term{Len: n, G: &prox.L1Ball{Radius: l.bound / l.gross}}, linop.Identity(n), l.gross
 	case l.traded != nil: // turnover, which weighs all assets alike
 		ball := &prox.L1Ball{Radius: l.bound / l.traded[0]}
-		return prox.Block{Len: n, G: prox.Translate{G: ball, Center: holdings}}, linop.Identity(n), l.traded[0]
+		return prox.Term{Len: n, G: prox.Translate{G: ball, Center: holdings}}, linop.Identity(n), l.traded[0]
 	}
 	// Under the budget a row means the same less its mean, and is then better scaled.
 	row := kernel.NewMatrix(1, n)
@@ -148,8 +148,8 @@ func (l limit) block(holdings []float64) (set prox.Block, a orthant.Operator, le
 	}
 	length = kernel.Norm2(row.Data)
 	if length <= 1e-12*math.Abs(mean) { // the budget alone decides this limit
-		return prox.Block{Len: 1}, asOperator(row), 1
+		return prox.Term{Len: 1}, asOperator(row), 1
 	}
 	kernel.Scale(row.Data, 1/length, row.Data)
-	return prox.Block{Len: 1, G: prox.Box{Upper: []float64{(l.bound - mean) / length}}}, asOperator(row), length
+	return prox.Term{Len: 1, G: prox.Box{Upper: []float64{(l.bound - mean) / length}}}, asOperator(row), length
 }

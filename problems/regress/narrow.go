@@ -15,7 +15,7 @@ func (d *data) dropEmpty() error {
 	if !sparse || described || d.Reducer != nil || 4*d.entries > float64(d.features) {
 		return nil
 	}
-	start, index, values := x.CSR()
+	start, index, values := x.RawCSR()
 	d.used = append([]int32{0}, index...) // so that one column is always left
 	slices.Sort(d.used)
 	d.used = slices.Compact(d.used)

@@ -78,7 +78,7 @@ func (r *rowMatrix) copySparse(x *linop.Sparse) {
 		}
 	}
 	entries := rows
-	_, sources, _ := x.CSR()
+	_, sources, _ := x.RawCSR()
 	for _, j := range sources {
 		if gain[j] != 0 {
 			entries++

@@ -123,7 +123,7 @@ func TestEmptyColumnsCostNothing(t *testing.T) {
 	const features, spacing = 8, 100_000
 	p := sample(testutil.Rand(6), 40, features, 0.6, regress.Squared{})
 	p.L1 = 0.01
-	start, index, values := p.X.(*linop.Sparse).CSR()
+	start, index, values := p.X.(*linop.Sparse).RawCSR()
 	far := make([]int32, len(index))
 	for k, j := range index {
 		far[k] = 7 + j*spacing

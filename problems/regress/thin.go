@@ -117,7 +117,7 @@ func (t *thin) count(x *linop.Sparse, lo, hi int) {
 
 // fill writes every entry, and keeps it only if its column is wanted.
 func (t *thin) fill(x *linop.Sparse, lo, hi int) {
-	start, index, values := x.CSR()
+	start, index, values := x.RawCSR()
 	first, last := t.start[lo], t.start[hi]
 	place, keptIndex, keptValues := t.place, t.index[first:last], t.values[first:last]
 	for k, kept := start[lo], 0; kept < len(keptIndex); k++ {

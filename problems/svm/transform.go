@@ -124,7 +124,7 @@ func affine(x linop.Matrix, center, scale []float64) linop.Matrix {
 	if _, sparse := x.(*linop.Sparse); sparse || center == nil {
 		x = x.Scaled(nil, scale)
 		if center != nil {
-			_, index, values := x.(*linop.Sparse).CSR()
+			_, index, values := x.(*linop.Sparse).RawCSR()
 			for k, j := range index {
 				values[k] -= center[j]
 			}

@@ -29,7 +29,7 @@ func (e *Entries) Matrix(s *Scanner, rows, cols int) *linop.Sparse {
 	if s.FailAt(0, err); !s.OK() {
 		return nil
 	}
-	if _, _, values := a.CSR(); len(values) == len(e.List) {
+	if _, _, values := a.RawCSR(); len(values) == len(e.List) {
 		return a
 	}
 	first := make(map[[2]int]int)
