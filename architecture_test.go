@@ -19,16 +19,32 @@ var (
 	commandOnly = []string{"model", "gpu", "mpi"}
 )
 
-// list returns a field of go list, for each package of the module but the test
-// support. The module's own packages are named by their folders.
-func list(t *testing.T, field string) map[string][]string {
-	out, err := exec.Command("go", "list", "-f", "{{.ImportPath}} {{join ."+field+` " "}}`, "./...").Output()
+// goList returns the tab-separated fields on each line that go list prints.
+func goList(t *testing.T, args ...string) (lines [][]string) {
+	out, err := exec.Command("go", append([]string{"list"}, args...)...).Output()
 	testutil.Must(t, err)
+	for line := range strings.Lines(string(out)) {
+		lines = append(lines, strings.Split(strings.TrimSuffix(line, "\n"), "\t"))
+	}
+	return lines
+}
+
+// folder returns the folder of one of the module's packages.
+func folder(importPath string) string {
+	return path.Clean("." + strings.TrimPrefix(importPath, module))
+}
+
+func isPublic(folder string) bool {
+	return !strings.Contains(folder, "internal/") && !strings.HasPrefix(folder, "cmd/")
+}
+
+// list returns a field of go list for each package of the module but the test
+// support, by its folder.
+func list(t *testing.T, field string) map[string][]string {
 	packages := map[string][]string{}
-	for line := range strings.Lines(strings.ReplaceAll(string(out), module, ".")) {
-		names := strings.Fields(line)
-		if name := path.Clean(names[0]); !slices.Contains(testSupport, name) {
-			packages[name] = names[1:]
+	for _, fields := range goList(t, "-f", "{{.ImportPath}}\t{{join ."+field+` " "}}`, "./...") {
+		if name := folder(fields[0]); !slices.Contains(testSupport, name) {
+			packages[name] = strings.Fields(fields[1])
 		}
 	}
 	return packages
@@ -59,10 +75,10 @@ func TestImportsFollowTheLayers(t *testing.T) {
 			t.Errorf("%s is not in the table", name)
 		}
 		for _, imported := range imports {
-			if strings.HasPrefix(imported, ".") && depth(path.Clean(imported)) <= depth(name) {
+			if strings.HasPrefix(imported, module) && depth(folder(imported)) <= depth(name) {
 				t.Errorf("%s imports %s, which is not below it", name, imported)
 			}
-			if slices.Contains(commandOnly, path.Clean(imported)) && name != "internal/cli" {
+			if slices.Contains(commandOnly, folder(imported)) && name != "internal/cli" {
 				t.Errorf("%s imports %s, which only the command may", name, imported)
 			}
 		}
