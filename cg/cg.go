@@ -89,8 +89,7 @@ func (s *Solver) Residual() []float64 { return s.residual }
 // start sets the residual, in units of ‖B‖ so that its square cannot overflow,
 // and returns that unit.
 func (s *Solver) start(x []float64, sys System) (size float64) {
-	n := len(x)
-	s.residual, s.direction, s.work = kernel.Resize(s.residual, n), kernel.Resize(s.direction, n), kernel.Resize(s.work, n)
+	kernel.ResizeAll(len(x), &s.residual, &s.direction, &s.work)
 	clear(s.direction)
 	clear(s.residual)
 	size = kernel.Norm2(sys.B)

@@ -9,7 +9,8 @@ import (
 
 // Apply implements [Operator].
 func (a *Sparse) Apply(dst, x []float64) {
-	a.mustFit(dst, x)
+	mustHave(a.rows, dst)
+	mustHave(a.cols, x)
 	workers := parallel.Workers(len(a.values))
 	if workers == 1 {
 		a.gather(dst, x, 0, 1)
@@ -20,24 +21,24 @@ func (a *Sparse) Apply(dst, x []float64) {
 
 // ApplyT implements [Operator]. It skips the rows at which y is zero.
 func (a *Sparse) ApplyT(dst, y []float64) {
-	a.mustFit(y, dst)
+	mustHave(a.cols, dst)
+	mustHave(a.rows, y)
 	a.sumRows(dst, y, nil)
 }
 
 // ApplyNormal implements [Fuser].
 func (a *Sparse) ApplyNormal(dst, weights, x []float64) {
-	if len(dst) != a.cols || len(x) != a.cols {
-		panic(errLength)
-	}
+	mustHave(a.cols, dst, x)
 	a.sumRows(dst, weights, x)
 }
 
-const errLength = "linop: a vector has the wrong length"
-
-// mustFit guards the vector code, which does not check its indices.
-func (a *Sparse) mustFit(byRow, byColumn []float64) {
-	if len(byRow) != a.rows || len(byColumn) != a.cols {
-		panic(errLength)
+// mustHave panics unless each vector has n entries. A sparse product might not
+// touch those that are missing, and would hide the mistake.
+func mustHave(n int, vectors ...[]float64) {
+	for _, v := range vectors {
+		if len(v) != n {
+			panic("linop: a vector has the wrong length")
+		}
 	}
 }
 
