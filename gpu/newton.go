@@ -9,6 +9,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/dualroot"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
@@ -35,10 +36,10 @@ func (e *engine) solve(guess float64) (multiplier float64, err error) {
 	}
 	r := e.bindingEnd(e.goal)
 	if r.state == dualroot.Evaluate {
-		if !isFinite(guess) {
+		if !scalar.IsFinite(guess) {
 			guess = (r.target - value) / slope
 		}
-		if !isFinite(guess) {
+		if !scalar.IsFinite(guess) {
 			guess = 0
 		}
 		r = e.newton(dualroot.Search{Target: r.target, At: dualroot.Multiplier{Hi: guess}})
@@ -69,7 +70,7 @@ func (e *engine) bindingEnd(goal interval) root {
 	}
 	e.evaluate(&r)
 	switch r.target = min(max(r.sums.Value, goal.from), goal.to); {
-	case !isFinite(r.target), r.target == r.sums.Value && !isFinite(r.sums.Magnitude):
+	case !scalar.IsFinite(r.target), r.target == r.sums.Value && !scalar.IsFinite(r.sums.Magnitude):
 		r.state = dualroot.Stalled
 	case r.target == r.sums.Value:
 		r.state = dualroot.Solved
@@ -99,7 +100,7 @@ func (e *engine) evaluate(r *root) {
 
 // lostDigits reports whether the sums behind r overflowed or underflowed.
 func (e *engine) lostDigits(r root) bool {
-	return !isFinite(r.sums.Magnitude) || r.nonzero && r.sums.Magnitude < math.Ldexp(1, -e.real.ceiling)
+	return !scalar.IsFinite(r.sums.Magnitude) || r.nonzero && r.sums.Magnitude < math.Ldexp(1, -e.real.ceiling)
 }
 
 // deliver writes the solution at r, unless the problem is infeasible by more than
@@ -123,5 +124,3 @@ func outOfRange() error {
 	return check.Errorf(orthant.ErrTooLarge, "the problem", check.Whole,
 		"has a solution or a multiplier beyond the range of the device's floating-point type")
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -12,6 +12,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/opencl"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
@@ -157,7 +158,7 @@ func (p *Projection[T]) projectHost(dst, a []T, step float64) (newtoncqk.Result,
 	if err := p.point.store(memory, a); err != nil {
 		return newtoncqk.Result{}, err
 	}
-	if !isFinite(p.guess) {
+	if !scalar.IsFinite(p.guess) {
 		p.guess = p.perStep * step
 	}
 	result, err := p.project(&p.point, &p.point, step)

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/dualroot"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // Each recentring gains at least the digits of one number, and this many span the
@@ -58,7 +59,7 @@ func (e *engine) chooseUnits() (u units) {
 // exponent returns the binary exponent of x in the given unit, or math.MinInt if
 // x is zero or not finite.
 func exponent(x float64, unit int) int {
-	if x == 0 || !isFinite(x) {
+	if x == 0 || !scalar.IsFinite(x) {
 		return math.MinInt
 	}
 	return math.Ilogb(x) - unit

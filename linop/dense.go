@@ -70,7 +70,7 @@ func (a *Dense) SelectColumns(cols []int) Matrix {
 // Scaled implements [Matrix].
 func (a *Dense) Scaled(rows, cols []float64) Matrix {
 	return buildDense(a.m.Rows, a.m.Cols, func(dst []float64, i int) {
-		kernel.Scale(dst, weight(rows, i), a.m.Row(i))
+		kernel.Scale(dst, kernel.EntryOr(rows, i, 1), a.m.Row(i))
 		weigh(dst, cols)
 	})
 }
@@ -114,7 +114,7 @@ func (a *Dense) ColumnSquares(dst, weights, center []float64) {
 				deviation = square.Data
 			}
 			kernel.Mul(square.Data, deviation, deviation)
-			kernel.Axpy(sum, weight(weights, i), square.Data)
+			kernel.Axpy(sum, kernel.EntryOr(weights, i, 1), square.Data)
 		}
 	})
 }

@@ -96,11 +96,3 @@ func weigh(x, weights []float64) {
 		kernel.Mul(x, x, weights)
 	}
 }
-
-// weight returns weights[i], or 1 if they are nil.
-func weight(weights []float64, i int) float64 {
-	if weights == nil {
-		return 1
-	}
-	return weights[i]
-}

@@ -1,6 +1,10 @@
 package linop
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/orthant-opt/orthant/internal/kernel"
+)
 
 // SelectRows implements [Matrix].
 func (a *Sparse) SelectRows(rows []int) Matrix {
@@ -52,7 +56,7 @@ func (a *Sparse) Scaled(rows, cols []float64) Matrix {
 	b := &Sparse{a.rows, a.cols, a.start, a.index, make([]float64, len(a.values))}
 	for i := range a.rows {
 		for k := a.start[i]; k < a.start[i+1]; k++ {
-			b.values[k] = weight(rows, i) * a.values[k] * weight(cols, int(a.index[k]))
+			b.values[k] = kernel.EntryOr(rows, i, 1) * a.values[k] * kernel.EntryOr(cols, int(a.index[k]), 1)
 		}
 	}
 	return b

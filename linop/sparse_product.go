@@ -85,7 +85,7 @@ func (a *Sparse) sumRows(dst, weights, x []float64) {
 func (a *Sparse) scatter(sum, weights, x []float64, part, parts int) {
 	lo, hi := a.part(part, parts)
 	for i := lo; i < hi; i++ {
-		c := weight(weights, i)
+		c := kernel.EntryOr(weights, i, 1)
 		if c == 0 {
 			continue
 		}
@@ -116,7 +116,7 @@ func (a *Sparse) Gram(dst Block, weights []float64) {
 	}
 	parallel.For(workers, workers, func(_, own int) {
 		for i := range a.rows {
-			w := weight(weights, i)
+			w := kernel.EntryOr(weights, i, 1)
 			if w == 0 {
 				continue
 			}
@@ -139,7 +139,7 @@ func (a *Sparse) ColumnSquares(dst, weights, center []float64) {
 	}
 	stored, total := make([]float64, a.cols), 0.0 // weight of a column's entries, and of all rows
 	for i := range a.rows {
-		w := weight(weights, i)
+		w := kernel.EntryOr(weights, i, 1)
 		total += w
 		index, values := a.RawRow(i)
 		for k, j := range index {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A dual is the function φ of a table. It is good until another table is read.
@@ -76,7 +77,7 @@ type line struct{ value, slope float64 }
 
 // root returns where the line meets target, or zero if it does not.
 func (l line) root(target float64) float64 {
-	if m := (target - l.value) / l.slope; isFinite(m) {
+	if m := (target - l.value) / l.slope; scalar.IsFinite(m) {
 		return m
 	}
 	return 0

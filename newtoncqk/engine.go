@@ -1,8 +1,6 @@
 package newtoncqk
 
 import (
-	"math"
-
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/dualroot"
 )
@@ -119,5 +117,3 @@ func indicator(holds bool) float64 {
 	}
 	return 0
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 const (
@@ -51,7 +52,7 @@ func (e *engine) projectLong(b *ball) bool {
 func (e *engine) projectDense(sample entrySample) bool {
 	b := &e.ball
 	centre, radius := sample.likelyThreshold(b.radius)
-	if !isFinite(centre + radius) {
+	if !scalar.IsFinite(centre + radius) {
 		return false
 	}
 	if guess := -e.hint.multiplier; e.hint.set && math.Abs(guess-centre) <= radius {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/dualroot"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 const (
@@ -31,7 +32,7 @@ func (e *engine) solveByFolding(target float64) (r root, found bool) {
 	for range 3 {
 		bracket := interval{centre - radius, centre + radius}
 		bracket = interval{math.Nextafter(bracket.from, math.Inf(-1)), math.Nextafter(bracket.to, math.Inf(1))}
-		if !isFinite(bracket.to - bracket.from) {
+		if !scalar.IsFinite(bracket.to - bracket.from) {
 			break
 		}
 		if e.fold(bracket); e.fault != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // SimplexJacobian sets dst = Jv, where J is the generalized Jacobian of
@@ -83,7 +84,7 @@ func (e *engine) jacobian(v, x vector, binds bool) error {
 
 func checkVector(name string, v *vector, n int) error {
 	for i := range v.len() {
-		if !isFinite(v.at(i)) {
+		if !scalar.IsFinite(v.at(i)) {
 			return check.Errorf(orthant.ErrNotFinite, name, i, "is %v", v.at(i))
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/dualroot"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // newtonBudget is the number of steps after which Newton gives way to the median
@@ -52,7 +53,7 @@ func (e *engine) locate() root {
 	if e.goal.from == e.goal.to {
 		return e.solve(e.goal.from)
 	}
-	if guess := e.hint.multiplier; e.hint.set && guess != 0 && isFinite(e.goal.endFor(guess)) {
+	if guess := e.hint.multiplier; e.hint.set && guess != 0 && scalar.IsFinite(e.goal.endFor(guess)) {
 		r := e.solve(e.goal.endFor(guess))
 		if r.state == dualroot.Solved && r.at.Hi != 0 && r.at.Hi > 0 == (guess > 0) {
 			return r
@@ -82,7 +83,7 @@ func (goal interval) endFor(sign float64) float64 {
 func (e *engine) bindingEnd(t *table, goal interval) (r root, binds bool) {
 	sums := e.dual(t).evaluate(multiplier{})
 	r.target = min(max(sums.Value, goal.from), goal.to)
-	if r.state = dualroot.Solved; !isFinite(r.target) || r.target == sums.Value && !isFinite(sums.Magnitude) {
+	if r.state = dualroot.Solved; !scalar.IsFinite(r.target) || r.target == sums.Value && !scalar.IsFinite(sums.Magnitude) {
 		r.state = dualroot.Stalled
 	}
 	return r, r.state == dualroot.Solved && r.target != sums.Value

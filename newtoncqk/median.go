@@ -2,14 +2,18 @@ package newtoncqk
 
 import (
 	"math"
-	"slices"
+
+	"github.com/orthant-opt/orthant/internal/order"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // medianSearch is the workspace of the median search.
 type medianSearch struct {
 	open   []ramp
-	points []float64
+	points []breakpoint
 }
+
+type breakpoint = order.Item[struct{}]
 
 // A ramp is the term bx(λ) of one variable: low up to from, high from to on, and
 // linear in between.
@@ -47,7 +51,7 @@ func (e *engine) median(c *rescaled, target float64) float64 {
 	bracket, folded := interval{math.Inf(-1), math.Inf(1)}, line{}
 	for s.fold(bracket, &folded); len(s.points) > 0; s.fold(bracket, &folded) {
 		e.result.Iterations++
-		pivot := nth(s.points, len(s.points)/2)
+		pivot := order.Select(s.points, len(s.points)/2)
 		value := folded.value + folded.slope*pivot
 		for i := range s.open {
 			value += s.open[i].at(pivot)
@@ -59,7 +63,7 @@ func (e *engine) median(c *rescaled, target float64) float64 {
 		}
 	}
 	for _, m := range []float64{(target - folded.value) / folded.slope, 0} {
-		if m = min(max(m, bracket.from), bracket.to); isFinite(m) {
+		if m = min(max(m, bracket.from), bracket.to); scalar.IsFinite(m) {
 			return m
 		}
 	}
@@ -89,10 +93,10 @@ func (s *medianSearch) fold(bracket interval, folded *line) {
 		case r.from > bracket.from || r.to < bracket.to:
 			open = append(open, r)
 			if r.from > bracket.from {
-				points = append(points, r.from)
+				points = append(points, breakpoint{Key: r.from})
 			}
 			if r.to < bracket.to {
-				points = append(points, r.to)
+				points = append(points, breakpoint{Key: r.to})
 			}
 		default:
 			folded.value += r.value
@@ -100,57 +104,4 @@ func (s *medianSearch) fold(bracket interval, folded *line) {
 		}
 	}
 	s.open, s.points = open, points
-}
-
-// nth returns what would be x[k] if x were sorted, in linear time. It reorders x.
-func nth(x []float64, k int) float64 {
-	for careful := false; len(x) > 12; {
-		a, b, c := x[0], x[len(x)/2], x[len(x)-1]
-		pivot := max(min(a, b), min(max(a, b), c))
-		if careful {
-			pivot = medianOfMedians(x)
-		}
-		below, through := partition(x, pivot)
-		before := len(x)
-		switch {
-		case k < below:
-			x = x[:below]
-		case k >= through:
-			x, k = x[through:], k-through
-		default:
-			return pivot
-		}
-		careful = len(x) > before-before/8
-	}
-	slices.Sort(x)
-	return x[k]
-}
-
-// medianOfMedians returns an entry with at least three tenths of x on each side.
-func medianOfMedians(x []float64) float64 {
-	groups := len(x) / 5
-	for g := range groups {
-		slices.Sort(x[5*g : 5*g+5])
-		x[g], x[5*g+2] = x[5*g+2], x[g]
-	}
-	return nth(x[:groups], groups/2)
-}
-
-// partition moves the entries less than pivot to x[:below], and those equal to it
-// to x[below:through].
-func partition(x []float64, pivot float64) (below, through int) {
-	for end := len(x); through < end; {
-		switch v := x[through]; {
-		case v < pivot:
-			x[below], x[through] = v, x[below]
-			below++
-			through++
-		case v > pivot:
-			end--
-			x[through], x[end] = x[end], v
-		default:
-			through++
-		}
-	}
-	return below, through
 }

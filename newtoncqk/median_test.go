@@ -3,25 +3,10 @@ package newtoncqk
 import (
 	"math"
 	"math/bits"
-	"slices"
 	"testing"
 
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
-
-func TestNth(t *testing.T) {
-	rng := testutil.Rand(1)
-	for n := 1; n < 400; n += 3 {
-		x := make([]float64, n)
-		for i := range x {
-			x[i] = []float64{rng.Float64(), float64(rng.IntN(3)), float64(min(i, n-i)), float64(-i)}[n%4]
-		}
-		sorted, k := slices.Sorted(slices.Values(x)), rng.IntN(n)
-		if got := nth(x, k); got != sorted[k] {
-			t.Errorf("n = %d: entry %d is %v, want %v", n, k, got, sorted[k])
-		}
-	}
-}
 
 // The Newton steps that follow the median search would hide its faults.
 func TestMedianAloneFindsTheRoot(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // Each recentring gains some fifty of the 2,100 binary orders that float64 spans.
@@ -104,7 +105,7 @@ func (e *engine) rescale() *rescaled {
 // in returns x in units of 2^unit.
 func (c *rescaled) in(x float64, unit int) float64 {
 	scaled := math.Ldexp(x, -unit)
-	c.rounded = c.rounded || isFinite(scaled) && math.Ldexp(scaled, unit) != x
+	c.rounded = c.rounded || scalar.IsFinite(scaled) && math.Ldexp(scaled, unit) != x
 	return scaled
 }
 
@@ -129,7 +130,7 @@ func (e *engine) chooseUnits(c *rescaled) {
 	spread := bs.width() + ds.width()
 	c.tooWide = spread > 400
 	ceiling := 980 - spread
-	if c.x = 0; isFinite(xs.top) {
+	if c.x = 0; scalar.IsFinite(xs.top) {
 		c.x = int(xs.top - min(max(xs.top, 0), ceiling))
 	}
 }
@@ -141,7 +142,7 @@ func newSpan() span { return span{math.Inf(-1), math.Inf(-1)} }
 
 // include adds x·2^shift, unless it is zero or infinite.
 func (s *span) include(x float64, shift int) {
-	if x != 0 && isFinite(x) {
+	if x != 0 && scalar.IsFinite(x) {
 		exponent := float64(math.Ilogb(x) + shift)
 		s.top, s.depth = max(s.top, exponent), max(s.depth, -exponent)
 	}
@@ -150,7 +151,7 @@ func (s *span) include(x float64, shift int) {
 func (s span) width() float64 { return max(s.top+s.depth, 0) }
 
 func (s span) middle() int {
-	if !isFinite(s.top) {
+	if !scalar.IsFinite(s.top) {
 		return 0
 	}
 	return int(s.top-s.depth) / 2

@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A Method is a way to find the multiplier. All reach the same solution.
@@ -44,7 +45,7 @@ type Solver[T Float] struct {
 // StartAt asks the next call, and only that, to start from a guess of
 // [Result.Multiplier]. A wrong guess costs time, never accuracy.
 func (s *Solver[T]) StartAt(multiplier float64) {
-	s.engine.hint = hint{multiplier: multiplier, set: isFinite(multiplier)}
+	s.engine.hint = hint{multiplier: multiplier, set: scalar.IsFinite(multiplier)}
 }
 
 // StartFrom is [Solver.StartAt] with a guess of the solution, which must not
@@ -102,7 +103,7 @@ func loadProblem[T Float](e *engine, p *Problem[T]) {
 	loadColumn(e, colUpper, p.Upper, p.AllUpper, math.Inf(1))
 	e.names = &knapsackNames
 	e.goal = interval{float64(p.R), float64(p.R)}
-	if !isFinite(e.goal.from) {
+	if !scalar.IsFinite(e.goal.from) {
 		e.reject(check.Number("R", e.goal.from))
 	}
 	if p.AtLeast.set || p.AtMost.set {
@@ -130,7 +131,7 @@ func (s *Solver[T]) beginBall(dst, y []T, radius T, abs bool) *engine {
 	e := s.begin(dst, len(y))
 	b := &e.ball
 	point(&b.y, y)
-	if b.radius, b.abs = float64(radius), abs; !(b.radius >= 0 && isFinite(b.radius)) {
+	if b.radius, b.abs = float64(radius), abs; !(b.radius >= 0 && scalar.IsFinite(b.radius)) {
 		e.reject(check.NonNegative("radius", b.radius))
 	}
 	return e

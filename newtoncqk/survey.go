@@ -1,6 +1,10 @@
 package newtoncqk
 
-import "math"
+import (
+	"math"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
 
 // The passes in this file are seldom needed, and so are not vectorized.
 
@@ -82,5 +86,5 @@ func (e *engine) guessFromPoint() {
 	}
 	e.sumAcross(&l.value, &l.slope)
 	guess := (min(max(l.value, e.goal.from), e.goal.to) - l.value) / l.slope
-	e.hint = hint{multiplier: guess, set: isFinite(guess)}
+	e.hint = hint{multiplier: guess, set: scalar.IsFinite(guess)}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // entries are the values whose excess Σ max(0, y − θ) is to equal a radius.
@@ -25,7 +26,7 @@ type entries struct {
 // slope, which bounds their number.
 func (s *entries) threshold(radius float64, guess hint) (theta multiplier, steps int) {
 	theta = s.start(radius, guess)
-	for inNoise := false; isFinite(theta.Hi) && steps < 128; {
+	for inNoise := false; scalar.IsFinite(theta.Hi) && steps < 128; {
 		if s.abs && theta.Hi < 0 {
 			theta = multiplier{}
 		}

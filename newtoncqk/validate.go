@@ -8,6 +8,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 var (
@@ -53,7 +54,7 @@ func (e *engine) explain(i int, v variable) error {
 		return check.Errorf(kind, e.names[c], i, "is %v%s", source.at(i), reason)
 	}
 	for c, value := range []float64{colD: v.d, colA: v.a, colB: v.b, colW: v.w} {
-		if !isFinite(value) {
+		if !scalar.IsFinite(value) {
 			return fault(orthant.ErrNotFinite, c, "")
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"math/big"
 	"slices"
 	"sort"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 const (
@@ -42,7 +44,7 @@ func (t *table) wideRoot(target *big.Float) *big.Float {
 	knots := []*big.Float{wide(0)}
 	for _, v := range t.variables {
 		for _, x := range [...]float64{v.lower, v.upper, 0} {
-			if v.b != 0 && isFinite(x) {
+			if v.b != 0 && scalar.IsFinite(x) {
 				pull := minus(times(wide(v.d), wide(x)), wide(v.a))
 				knots = append(knots, over(plus(pull, wide(v.w)), wide(v.b)), over(minus(pull, wide(v.w)), wide(v.b)))
 			}

@@ -7,6 +7,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/parallel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A row or a column whose terms all vanish at the solution could never pass on
@@ -57,8 +58,8 @@ func (a *auditor) certify(x, multipliers []float64) orthant.Certificate {
 	a.share(a.y, multipliers)
 	a.gradient(a.g, a.px, x, multipliers)
 
-	primalFloor := negligible * clamp(kernel.NormInf(x), a.leastPrimal, 1)
-	dualFloor := negligible * clamp(max(kernel.NormInf(multipliers), kernel.NormInf(a.px), kernel.NormInf(a.c)), a.leastDual, 1)
+	primalFloor := negligible * scalar.Clamp(kernel.NormInf(x), a.leastPrimal, 1)
+	dualFloor := negligible * scalar.Clamp(max(kernel.NormInf(multipliers), kernel.NormInf(a.px), kernel.NormInf(a.c)), a.leastDual, 1)
 
 	c.Objective = a.constant
 	var gap, size float64

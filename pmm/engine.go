@@ -6,6 +6,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A watch is the monitor of a solve, with the context that nested solves need.
@@ -65,11 +66,11 @@ func (e *engine) reset(d *model, w *watch, tolerance float64) {
 func (e *engine) solve(warm bool) orthant.Status {
 	// The more soft rows there are for each variable, the fewer of them need to be
 	// active to give a good Newton step.
-	penalty := coldPenalty * clamp(float64(e.soft)/float64(e.n)/tall, 1, fastGrowth)
+	penalty := coldPenalty * scalar.Clamp(float64(e.soft)/float64(e.n)/tall, 1, fastGrowth)
 	if warm {
 		e.offer(e.x, e.y, false)
 		e.jump()
-		penalty = clamp(warmTrust/e.error(), penalty, warmPenalty)
+		penalty = scalar.Clamp(warmTrust/e.error(), penalty, warmPenalty)
 	}
 	e.multiplierMethod(penalty, true)
 	if e.open() {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // interior is the method of multipliers with barriers in place of clamps, and one
@@ -65,7 +66,7 @@ func (e *engine) followPath() {
 		p.aim(0, 0)
 		primal, dual := p.lengths(1)
 		ratio := p.meanAfter(primal, dual) / mean
-		p.aim(mean*clamp(ratio*ratio*ratio, 1e-6, 1), min(1, 100*primal, 100*dual))
+		p.aim(mean*scalar.Clamp(ratio*ratio*ratio, 1e-6, 1), min(1, 100*primal, 100*dual))
 		primal, dual = p.lengths(0.995)
 		p.relax()
 		p.move(primal, dual)
@@ -238,7 +239,7 @@ func (p *interior) relax() {
 func (p *interior) move(primal, dual float64) {
 	kernel.Axpy(p.x, primal, p.dx)
 	for i, k := range p.kinks {
-		p.y[i] = clamp(p.y[i]+dual*p.dy[i], k.min, k.max)
+		p.y[i] = scalar.Clamp(p.y[i]+dual*p.dy[i], k.min, k.max)
 	}
 	for i := range p.sides {
 		s := &p.sides[i]

@@ -1,12 +1,14 @@
 package pmm
 
+import "github.com/orthant-opt/orthant/internal/order"
+
 // A lineSearch finds the exact minimum of a subproblem along a line. The
 // derivative there is increasing and piecewise linear, so the minimum is found
 // by selection among its breakpoints, in linear time.
 type lineSearch struct{ breaks []breakpoint }
 
-// At a breakpoint, the second derivative jumps.
-type breakpoint struct{ at, jump float64 }
+// At a breakpoint, which is its key, the second derivative jumps by its value.
+type breakpoint = order.Item[float64]
 
 // minimum returns the step along s.dt, and the number of breakpoints before it.
 // slope is the derivative at zero, and smooth the second derivative without kinks.
@@ -37,12 +39,12 @@ func (l *lineSearch) collect(s *subproblem, limit float64) (curvature float64) {
 		}
 		jump := s.penalty[i] * dt * dt
 		if enter > 0 {
-			l.breaks = append(l.breaks, breakpoint{enter / rate, jump})
+			l.breaks = append(l.breaks, breakpoint{Key: enter / rate, Value: jump})
 		} else {
 			curvature += jump
 		}
 		if leave < reach {
-			l.breaks = append(l.breaks, breakpoint{leave / rate, -jump})
+			l.breaks = append(l.breaks, breakpoint{Key: leave / rate, Value: -jump})
 		}
 	}
 	return curvature
@@ -53,12 +55,12 @@ func (l *lineSearch) collect(s *subproblem, limit float64) (curvature float64) {
 func (l *lineSearch) root(slope, curvature, floor, limit float64) (length float64, crossed int) {
 	from, open := 0.0, l.breaks // slope and curvature are those just after from
 	for len(open) > 0 {
-		pivot := open[len(open)/2].at
-		before, through := partition(open, pivot)
+		pivot := open[len(open)/2].Key
+		before, through := order.Partition(open, pivot)
 		value, jumps := slope+curvature*(pivot-from), 0.0
 		for _, b := range open[:through] {
-			value += b.jump * (pivot - b.at)
-			jumps += b.jump
+			value += b.Value * (pivot - b.Key)
+			jumps += b.Value
 		}
 		if value >= 0 {
 			open, limit = open[:before], pivot
@@ -68,22 +70,4 @@ func (l *lineSearch) root(slope, curvature, floor, limit float64) (length float6
 		open, crossed = open[through:], crossed+through
 	}
 	return min(from-slope/curvature, limit), crossed
-}
-
-// partition orders b so that b[:before] lie before the pivot and b[before:through] at it.
-func partition(b []breakpoint, pivot float64) (before, through int) {
-	for end := len(b); through < end; {
-		switch at := b[through].at; {
-		case at < pivot:
-			b[before], b[through] = b[through], b[before]
-			before++
-			through++
-		case at > pivot:
-			end--
-			b[through], b[end] = b[end], b[through]
-		default:
-			through++
-		}
-	}
-	return before, through
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -66,7 +67,7 @@ func (d *model) set(p *Problem, a linop.Matrix) {
 	for j := range d.n {
 		// Within the box, |x| = |x − nearest| + |nearest|.
 		lower, upper, weight := at(p.Lower, j, -inf), at(p.Upper, j, inf), at(p.L1, j, 0)
-		nearest := clamp(0, lower, upper)
+		nearest := scalar.Clamp(0, lower, upper)
 		d.constant += weight * math.Abs(nearest)
 		d.add(kink{d.m + j, lower, -inf, 0})
 		d.add(kink{d.m + j, nearest, -weight, weight})
@@ -85,7 +86,7 @@ func (d *model) weigh() {
 			d.soft++
 		}
 	}
-	d.firmness = clamp(firmnessPerRow*float64(d.soft)/float64(d.n), minFirmness, maxFirmness)
+	d.firmness = scalar.Clamp(firmnessPerRow*float64(d.soft)/float64(d.n), minFirmness, maxFirmness)
 }
 
 // add appends a kink unless it is zero everywhere, and joins two at one place.
@@ -144,7 +145,7 @@ func (d *model) share(byKink, sum []float64) {
 					rest -= d.kinks[other].min
 				}
 			}
-			byKink[k] = clamp(rest, d.kinks[k].min, d.kinks[k].max)
+			byKink[k] = scalar.Clamp(rest, d.kinks[k].min, d.kinks[k].max)
 		}
 	}
 }

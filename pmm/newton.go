@@ -2,6 +2,7 @@ package pmm
 
 import (
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A subproblem is one round's function of the move δ from the iterate x:
@@ -84,7 +85,7 @@ func (s *subproblem) measureSlopes() {
 	clear(weight)
 	for i, u := range s.u {
 		k := &s.kinks[i]
-		slope[k.entry] += clamp(u, k.min, k.max)
+		slope[k.entry] += scalar.Clamp(u, k.min, k.max)
 		if k.holds(u) {
 			weight[k.entry] += s.penalty[i]
 		}
@@ -94,7 +95,7 @@ func (s *subproblem) measureSlopes() {
 // slopes sets y to the slopes of the smoothed kinks.
 func (s *subproblem) slopes(y []float64) {
 	for i, u := range s.u {
-		y[i] = clamp(u, s.kinks[i].min, s.kinks[i].max)
+		y[i] = scalar.Clamp(u, s.kinks[i].min, s.kinks[i].max)
 	}
 }
 
@@ -153,7 +154,7 @@ func (d *model) passCost() float64 {
 // norm in which the method of multipliers contracts.
 func (s *subproblem) distances() (primal, dual float64) {
 	for i, u := range s.u {
-		d := clamp(u, s.kinks[i].min, s.kinks[i].max) - s.y[i]
+		d := scalar.Clamp(u, s.kinks[i].min, s.kinks[i].max) - s.y[i]
 		dual += d * d / s.penalty[i]
 	}
 	return s.proximal * kernel.Dot(s.moved, s.moved), dual

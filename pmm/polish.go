@@ -1,6 +1,9 @@
 package pmm
 
-import "github.com/orthant-opt/orthant/internal/kernel"
+import (
+	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
 
 // exact is an error that no polish would improve.
 const exact = 1e-12
@@ -53,7 +56,7 @@ func (e *engine) guessFace() (changed int) {
 		if holds {
 			f.weight[k.entry] = maxPenalty * gain
 		} else if !k.holds(u) {
-			e.y[i] = clamp(u, k.min, k.max)
+			e.y[i] = scalar.Clamp(u, k.min, k.max)
 		}
 		if holds != f.holds[i] {
 			f.holds[i] = holds
@@ -99,7 +102,7 @@ func (e *engine) solveFace() {
 	}
 	for i := range e.kinks {
 		k := &e.kinks[i]
-		if e.y[i] = clamp(e.y[i], k.min, k.max); f.holds[i] && k.entry >= e.m {
+		if e.y[i] = scalar.Clamp(e.y[i], k.min, k.max); f.holds[i] && k.entry >= e.m {
 			e.x[k.entry-e.m] = k.at
 		}
 	}

@@ -94,14 +94,3 @@ func at(v []float64, i int, absent float64) float64 {
 	}
 	return v[i]
 }
-
-// clamp is faster than min and max, which must order NaNs and signed zeros.
-func clamp(v, lo, hi float64) float64 {
-	if v < lo {
-		return lo
-	}
-	if v > hi {
-		return hi
-	}
-	return v
-}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -68,7 +69,7 @@ func (v *sieve) choose(s *subproblem, rows int) (radius float64) {
 	ofRows, _ := s.split()
 	for i := range ofRows {
 		k, u := &ofRows[i], s.u[i]
-		if gap := math.Abs(u-clamp(u, k.min, k.max)) / s.penalty[i]; gap < v.gaps[k.entry] {
+		if gap := math.Abs(u-scalar.Clamp(u, k.min, k.max)) / s.penalty[i]; gap < v.gaps[k.entry] {
 			v.gaps[k.entry] = gap
 		}
 	}

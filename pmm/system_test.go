@@ -11,6 +11,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/internal/testutil"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -113,7 +114,7 @@ func (s *subproblem) value(x []float64) float64 {
 	sum := kernel.Dot(s.c, x) + (1+s.proximal)*kernel.Dot(x, x)/2
 	for i, k := range s.kinks {
 		r := t[k.entry] - k.at
-		y := clamp(s.penalty[i]*r, k.min, k.max)
+		y := scalar.Clamp(s.penalty[i]*r, k.min, k.max)
 		sum += y*r - y*y/(2*s.penalty[i])
 	}
 	return sum

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 const (
@@ -91,8 +92,10 @@ func (s *Solver) search(penaltyChange float64) (fraction, value, change float64)
 		}
 		// The minimum of the parabola through what is known, exact for a quadratic.
 		shrink := -fraction * slope / (2 * bend)
-		if s.quadratic == nil || !(shrink > 0) {
-			shrink = clamp(shrink, 0.1, 0.9)
+		if !(shrink > 0) {
+			shrink = 0.1
+		} else if s.quadratic == nil {
+			shrink = scalar.Clamp(shrink, 0.1, 0.9)
 		}
 		fraction *= shrink
 	}
@@ -145,12 +148,4 @@ func (s *Solver) firstStep() float64 {
 		return size / slope
 	}
 	return 1 / slope
-}
-
-// clamp returns the number in [lo, hi] that is nearest to v, and lo for NaN.
-func clamp(v, lo, hi float64) float64 {
-	if v > lo {
-		return min(v, hi)
-	}
-	return lo
 }

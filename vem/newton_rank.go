@@ -4,20 +4,21 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/order"
 )
 
 // A ranking finds weighted quantiles in linear time, by quickselect.
-type ranking struct{ items []ranked }
+type ranking struct{ items []order.Item[ranked] }
 
 type ranked struct {
-	index       int
-	key, weight float64
+	index  int
+	weight float64
 }
 
 func (r *ranking) reset() { r.items = r.items[:0] }
 
 func (r *ranking) add(index int, key, weight float64) {
-	r.items = append(r.items, ranked{index, key, weight})
+	r.items = append(r.items, order.Item[ranked]{Key: key, Value: ranked{index, weight}})
 }
 
 // cut returns the place at which the weights, taken by increasing key, first reach
@@ -28,19 +29,12 @@ func (r *ranking) cut(total float64) int {
 	lo, hi := 0, len(items)
 	for seed := uint64(1); hi-lo > 1; {
 		seed = seed*6364136223846793005 + 1442695040888963407
-		pivot := items[lo+int(seed>>33)%(hi-lo)].key
-		less, more, below := lo, hi, 0.0
-		for i := lo; i < more; {
-			switch item := items[i]; {
-			case item.key < pivot:
-				items[i], items[less] = items[less], item
-				less, i, below = less+1, i+1, below+item.weight
-			case item.key > pivot:
-				more--
-				items[i], items[more] = items[more], item
-			default:
-				i++
-			}
+		pivot := items[lo+int(seed>>33)%(hi-lo)].Key
+		less, more := order.Partition(items[lo:hi], pivot)
+		less, more = lo+less, lo+more
+		below := 0.0
+		for _, item := range items[lo:less] {
+			below += item.Value.weight
 		}
 		if less > lo && below >= total {
 			hi = less
@@ -48,7 +42,7 @@ func (r *ranking) cut(total float64) int {
 		}
 		total -= below
 		for lo = less; lo < more; lo++ {
-			if total -= items[lo].weight; total <= 0 || lo == hi-1 {
+			if total -= items[lo].Value.weight; total <= 0 || lo == hi-1 {
 				return lo
 			}
 		}
@@ -63,7 +57,7 @@ func (r *ranking) appendLeast(index []int, count int) []int {
 		r.cut(float64(count))
 	}
 	for _, item := range r.items[:min(count, len(r.items))] {
-		index = append(index, item.index)
+		index = append(index, item.Value.index)
 	}
 	return index
 }
@@ -72,7 +66,7 @@ func (r *ranking) appendLeast(index []int, count int) []int {
 func (r *ranking) appendSample(index []int, count int) []int {
 	count = min(count, len(r.items))
 	for k := range count {
-		index = append(index, r.items[(2*k+1)*len(r.items)/(2*count)].index)
+		index = append(index, r.items[(2*k+1)*len(r.items)/(2*count)].Value.index)
 	}
 	return index
 }
@@ -102,7 +96,7 @@ func (r *ranking) frankWolfeGap(x, grad, lower, upper []float64) (gap float64) {
 			}
 		}
 	}
-	level := r.items[r.cut(spare)].key
+	level := r.items[r.cut(spare)].Key
 	for i, g := range grad {
 		if g > level {
 			gap += (g - level) * (x[i] - lower[i])

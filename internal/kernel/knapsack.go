@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
 
 // A Knapsack is a block of variables of a continuous quadratic knapsack, each with
 //
@@ -58,16 +62,6 @@ func shrunk(a, b, w, hi, lo float64) (t float64, side int) {
 	return 0, 0
 }
 
-func clamp(z, lower, upper float64) float64 {
-	if z < lower {
-		z = lower
-	}
-	if z > upper {
-		z = upper
-	}
-	return z
-}
-
 func (k *Knapsack) relaxGo(s *KnapsackSums) bool {
 	valid := true
 	for i := range k.A {
@@ -84,7 +78,7 @@ func (k *Knapsack) evaluateGo(s *KnapsackSums, hi, lo float64) {
 		d, a, b, w, lower, upper := k.at(i)
 		t, side := shrunk(a, b, w, hi, lo)
 		z := t / d
-		x := clamp(z, lower, upper)
+		x := scalar.Clamp(z, lower, upper)
 		s.Value += b * x
 		s.Magnitude += math.Abs(b * x)
 		if x == z && side != 0 {
@@ -102,7 +96,7 @@ func (k *Knapsack) foldGo(s *KnapsackSums, undecided []uint64, from, to float64)
 		t0, side0 := shrunk(a, b, w, from, 0)
 		t1, side1 := shrunk(a, b, w, to, 0)
 		z0, z1 := t0/d, t1/d
-		x0, x1 := clamp(z0, lower, upper), clamp(z1, lower, upper)
+		x0, x1 := scalar.Clamp(z0, lower, upper), scalar.Clamp(z1, lower, upper)
 		switch {
 		case x0 == z0 && x1 == z1 && side0*side1 > 0:
 			s.Slope += b / d * b
@@ -120,7 +114,7 @@ func (k *Knapsack) solutionGo(dst []float64, hi, lo float64) {
 	for i := range k.A {
 		d, a, b, w, lower, upper := k.at(i)
 		t, _ := shrunk(a, b, w, hi, lo)
-		x := clamp(t/d, lower, upper)
+		x := scalar.Clamp(t/d, lower, upper)
 		if k.Abs && k.A[i] < 0 {
 			x = 0 - x // not −x, which would leave negative zeros
 		}
@@ -133,7 +127,7 @@ func (k *Knapsack) breakpointGo(hi, lo, direction float64) float64 {
 	for i := range k.A {
 		d, a, b, w, lower, upper := k.at(i)
 		t, _ := shrunk(a, b, w, hi, lo)
-		x, pull := clamp(t/d, lower, upper), b*direction
+		x, pull := scalar.Clamp(t/d, lower, upper), b*direction
 		if !(pull > 0 && x < upper || pull < 0 && x > lower) || math.IsInf(a, -1) {
 			continue
 		}

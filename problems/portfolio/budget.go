@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
@@ -24,7 +25,7 @@ func (s *settler) settle(m *model, w []float64, dust float64) {
 	for range 2 { // the projection may leave new dust
 		for i := range w {
 			s.from[i], s.to[i] = m.between(i, w[i], dust)
-			w[i] = clamp(w[i], s.from[i], s.to[i])
+			w[i] = scalar.Clamp(w[i], s.from[i], s.to[i])
 		}
 		if math.Abs(total(w)-1) <= budgetSlack(w) {
 			return

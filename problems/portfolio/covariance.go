@@ -10,6 +10,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/chol"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/parallel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -158,7 +159,7 @@ func ledoitWolf(a kernel.Matrix) (weight, target float64) {
 	if distance <= 0 {
 		return 0, target
 	}
-	return clamp(noise/distance, 0, 1), target
+	return scalar.Clamp(noise/distance, 0, 1), target
 }
 
 // addIdentity adds shift·I to a covariance that gram has made.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // shortfall is the measure max −qᵀRw over 0 ≤ q ≤ share.
@@ -30,7 +31,7 @@ func (s *shortfall) of(returns []float64) (loss float64) {
 	}
 	slices.Sort(returns)
 	for t, r := range returns {
-		loss -= clamp(1-float64(t)*s.share, 0, s.share) * r
+		loss -= scalar.Clamp(1-float64(t)*s.share, 0, s.share) * r
 	}
 	return loss
 }
@@ -56,7 +57,7 @@ func (s *shortfall) asymptote(direction []float64) (slope float64, falls bool) {
 func (s *shortfall) admit(q, multipliers []float64) {
 	clear(q)
 	for t, y := range multipliers {
-		q[t] = s.share * clamp(y, 0, 1)
+		q[t] = s.share * scalar.Clamp(y, 0, 1)
 	}
 	if !s.tail {
 		return

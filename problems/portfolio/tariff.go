@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A tariff is a sum of terms, held asset by asset. It is piecewise linear in
@@ -52,10 +53,8 @@ func (t *tariff) add(weight float64, addend term) {
 func (m *model) corners(i int, radius float64) [4]float64 {
 	lo, hi := max(m.lower[i], -radius), min(m.upper[i], radius)
 	held := m.holdings[i]
-	return [4]float64{lo, clamp(min(held, 0), lo, hi), clamp(max(held, 0), lo, hi), hi}
+	return [4]float64{lo, scalar.Clamp(min(held, 0), lo, hi), scalar.Clamp(max(held, 0), lo, hi), hi}
 }
-
-func clamp(x, lo, hi float64) float64 { return min(max(x, lo), hi) }
 
 // slope returns the tariff's slope in asset i, just above the weight w.
 func (t *tariff) slope(i int, w float64) float64 {
