@@ -1,55 +1,62 @@
 package workset
 
-import "math/rand/v2"
+import "github.com/orthant-opt/orthant/internal/order"
 
-// A Candidate is a variable that may be chosen. A higher score ranks first, and of
-// equal scores, the lower index.
-type Candidate struct {
-	Index  int
-	Score  float64
-	Weight float64 // what it counts toward the total in [Ranking.Split]; not negative
+// A Ranking is a list of candidates, of which it finds the highest scores in linear
+// time. It breaks ties arbitrarily, but alike in every run. The zero value is empty.
+type Ranking struct {
+	items []order.Item[candidate] // keyed by the negated score
 }
 
-func (c *Candidate) outranks(other *Candidate) bool {
-	return c.Score > other.Score || !(c.Score < other.Score) && c.Index < other.Index
+type candidate struct {
+	index  int
+	weight float64
 }
 
-// A Ranking is candidates with distinct indices, in no order.
-type Ranking []Candidate
+// Reset empties the list, and keeps its memory.
+func (r *Ranking) Reset() { r.items = r.items[:0] }
+
+// Len returns the number of candidates.
+func (r *Ranking) Len() int { return len(r.items) }
 
 // Add appends a candidate of weight 1.
-func (r *Ranking) Add(index int, score float64) { *r = append(*r, Candidate{index, score, 1}) }
+func (r *Ranking) Add(index int, score float64) { r.AddWeighted(index, score, 1) }
 
-// Split reorders r, and cuts it after the fewest leading candidates whose weights
-// reach total, or at its end if none do. The last of best ranks lowest among them;
-// the order is otherwise unspecified. It is Hoare's selection, in linear time.
-func (r Ranking) Split(total float64) (best, rest Ranking) {
-	var random rand.PCG // always the same pivots, so the same order
-	lo, hi := 0, len(r) // r[:lo] is chosen, and r[hi:] is not
-	for lo < hi && total > 0 {
-		place, weight := r[lo:hi].partition(int(random.Uint64() % uint64(hi-lo)))
-		if place += lo; weight >= total {
-			hi = place
-		} else {
-			lo, total = place+1, total-weight-r[place].Weight
-		}
-	}
-	return r[:lo], r[lo:]
+// AddWeighted appends a candidate. Its weight, for [Ranking.Reach], must not be negative.
+func (r *Ranking) AddWeighted(index int, score, weight float64) {
+	r.items = append(r.items, order.Item[candidate]{Value: candidate{index, weight}, Key: -score})
 }
 
-// partition moves r[k] to its place in the order, behind all that outrank it. It
-// returns that place, and their weight.
-func (r Ranking) partition(k int) (place int, weight float64) {
-	last, pivot := len(r)-1, r[k]
-	r[k] = r[last]
-	for i := range r[:last] {
-		if r[i].outranks(&pivot) {
-			weight += r[i].Weight
-			r[i], r[place] = r[place], r[i]
-			place++
+// Index returns the index of the candidate at place k.
+func (r *Ranking) Index(k int) int { return r.items[k].Value.index }
+
+// Score returns the score of the candidate at place k.
+func (r *Ranking) Score(k int) float64 { return -r.items[k].Key }
+
+// Top moves up to count of the highest scores to the front, and returns how many.
+// The last of them is the lowest; the order is otherwise unspecified.
+func (r *Ranking) Top(count int) int {
+	if count = max(min(count, len(r.items)), 0); count > 0 {
+		order.Select(r.items, count-1)
+	}
+	return count
+}
+
+// Reach is [Ranking.Top] for the fewest candidates whose weights reach total, or for
+// all if they fall short.
+func (r *Ranking) Reach(total float64) int {
+	lo, hi := 0, len(r.items) // those before lo are taken, and those from hi are not
+	for lo < hi && total > 0 {
+		middle, weight := (lo+hi)/2, 0.0
+		order.Select(r.items[lo:hi], middle-lo)
+		for _, item := range r.items[lo:middle] {
+			weight += item.Value.weight
+		}
+		if weight >= total {
+			hi = middle
+		} else {
+			lo, total = middle+1, total-weight-r.items[middle].Value.weight
 		}
 	}
-	r[last] = r[place]
-	r[place] = pivot
-	return place, weight
+	return lo
 }

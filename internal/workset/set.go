@@ -65,21 +65,22 @@ func (s *Set) Grow(count int, score func(i int) float64) int {
 	if count <= 0 {
 		return 0
 	}
-	r, threshold := s.ranking[:0], 0.0
+	r, threshold := &s.ranking, 0.0
+	r.Reset()
 	for i, in := range s.member {
 		if in {
 			continue
 		}
 		if v := score(i); v > threshold {
-			if r.Add(i, v); len(r) == 2*count {
-				r, _ = r.Split(float64(count))
-				threshold = r[count-1].Score
+			if r.Add(i, v); r.Len() == 2*count {
+				r.items = r.items[:r.Top(count)]
+				threshold = r.Score(count - 1)
 			}
 		}
 	}
-	s.ranking, _ = r.Split(float64(count))
-	for _, c := range s.ranking {
-		s.Add(c.Index)
+	count = r.Top(count)
+	for k := range count {
+		s.Add(r.Index(k))
 	}
-	return len(s.ranking)
+	return count
 }
