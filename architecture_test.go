@@ -87,7 +87,7 @@ func TestImportsFollowTheLayers(t *testing.T) {
 
 func TestNumericalPackagesStayLight(t *testing.T) {
 	heavy := regexp.MustCompile(`spf13/|gonum.org/v1/plot|purego`)
-	allowed := []string{"cmd/orthant", "internal/cli", "gpu", "mpi", "internal/opencl", "internal/dynlib"}
+	allowed := []string{"cmd/orthant", "internal/cli", "gpu", "mpi", "internal/opencl", "internal/libmpi", "internal/dynlib"}
 	for name, dependencies := range list(t, "Deps") {
 		if i := slices.IndexFunc(dependencies, heavy.MatchString); i >= 0 && !slices.Contains(allowed, name) {
 			t.Errorf("%s pulls in %s", name, dependencies[i])

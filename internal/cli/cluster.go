@@ -15,7 +15,7 @@ import (
 	"github.com/orthant-opt/orthant"
 )
 
-// A world is an mpi.World, which a static binary lacks.
+// A world is a libmpi.World, which a static binary lacks.
 type world interface {
 	orthant.Reducer
 	Rank() int

@@ -1,6 +1,6 @@
 //go:build !static
 
-package mpi
+package libmpi
 
 import (
 	"bytes"

@@ -1,6 +1,6 @@
 //go:build !static
 
-package mpi
+package libmpi
 
 import (
 	"bytes"
@@ -18,7 +18,7 @@ func (w *World) survey() error {
 	if err := w.checkArithmetic(); err != nil {
 		return err
 	}
-	own, neighbors := seat(), 0
+	own, neighbors := placement(), 0
 	for other := range bytes.SplitSeq(w.Broadcast(bytes.Join(w.Gather(own), []byte{0})), []byte{0}) {
 		if bytes.Equal(other, own) {
 			neighbors++
@@ -47,9 +47,9 @@ func (w *World) checkArithmetic() error {
 	return nil
 }
 
-// seat names the host and, on Linux, the cores to which mpiexec has bound this process.
-// Where either is unknown it is left out, which can only give a rank fewer threads.
-func seat() []byte {
+// placement names the host and, on Linux, the cores to which mpiexec has bound this
+// process. Where either is unknown it is left out, which can only give a rank fewer threads.
+func placement() []byte {
 	host, _ := os.Hostname()
 	status, _ := os.ReadFile("/proc/self/status")
 	return append([]byte(host), regexp.MustCompile(`Cpus_allowed_list:.*`).Find(status)...)
