@@ -13,7 +13,7 @@ import (
 
 // The portfolio of least variance, with at most half in any one asset.
 func ExampleSolver() {
-	covariance := mat.NewDense(3, 3, []float64{
+	covariance := mat.NewSymDense(3, []float64{
 		0.01, 0, 0,
 		0, 0.04, 0.01,
 		0, 0.01, 0.10,

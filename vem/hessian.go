@@ -10,30 +10,39 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// A Hessian is a symmetric positive semidefinite matrix P, known by its columns.
+// A Hessian is a symmetric positive semidefinite matrix P, known by its columns. Its
+// order is the number of variables. The solver calls it from one goroutine, and only
+// lends it the slices.
 type Hessian interface {
-	// Column writes column j to dst.
+	// Column overwrites dst with column j.
 	Column(dst []float64, j int)
 }
 
-// A BlockHessian serves many columns faster together than one at a time. The
-// solver never calls its Column method. Every index is in increasing order.
+// A BlockHessian serves many columns faster together than one at a time. The solver
+// uses these methods in place of Column. Every index is in increasing order, and
+// must not be changed.
 type BlockHessian interface {
 	Hessian
 
-	// Submatrix sets entry (a, b) of dst to P[index[a], index[b]].
+	// Submatrix sets entry (a, b) of dst to P[index[a], index[b]], in both
+	// triangles. The stride of dst may exceed its width.
 	Submatrix(dst linop.Block, index []int)
 
 	// AddColumns adds Σ weights[k]·P[:, index[k]] to dst.
 	AddColumns(dst []float64, index []int, weights []float64)
 }
 
-// Dense returns the Hessian with the entries of p, which it does not copy.
-func Dense(p *mat.Dense) BlockHessian {
-	if p == nil {
+// Dense returns the Hessian with the entries of p, or nil if p is nil. It shares the
+// entries of a [*mat.Dense] or a [*linop.Dense], and copies any other matrix.
+func Dense(p mat.Matrix) BlockHessian {
+	switch a := linop.From(p).(type) {
+	case nil:
 		return nil
+	case *linop.Dense:
+		return &dense{kernel.Matrix(a.RawMatrix())}
+	default:
+		return Dense(mat.DenseCopyOf(a))
 	}
-	return &dense{kernel.Matrix(p.RawMatrix())}
 }
 
 type dense struct{ kernel.Matrix }
@@ -55,9 +64,7 @@ func (d *dense) AddColumns(dst []float64, index []int, weights []float64) {
 	defer room.Return()
 	spread, sum := room.Data[:d.Rows], room.Data[d.Rows:]
 	clear(spread)
-	for k, j := range index {
-		spread[j] = weights[k]
-	}
+	kernel.Scatter(spread, weights, index)
 	kernel.GemvT(sum, d.Matrix, spread)
 	kernel.Axpy(dst, 1, sum)
 }

@@ -13,8 +13,8 @@ type Function interface {
 	orthant.Smooth
 
 	// SubHessian returns the rows and columns of ∇²f(x) that index lists, in
-	// increasing order. x is the point last given to Eval. The result need stay
-	// valid only until the next call of either method.
+	// increasing order, as a matrix of order len(index). x is the point last given
+	// to Eval. The result need stay valid only until the next call of either method.
 	SubHessian(x []float64, index []int) Hessian
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/vem"
@@ -25,6 +26,19 @@ const (
 	D Criterion = iota // −log det M
 	A                  // log trace M⁻¹
 )
+
+var criterionNames = enum.Names[Criterion]{"d", "a"}
+
+// String returns "d" or "a".
+func (c Criterion) String() string { return criterionNames.Of(c) }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (c Criterion) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (c *Criterion) UnmarshalText(text []byte) error {
+	return check.Name("criterion", c, text, criterionNames)
+}
 
 // A Problem is a choice among experiments.
 type Problem struct {
@@ -68,10 +82,11 @@ type Solver struct {
 // NewSolver sets up a problem. It keeps no reference to p's data.
 func NewSolver(p Problem) (*Solver, error) {
 	candidates := linop.From(p.Candidates)
-	if p.Criterion != D && p.Criterion != A {
-		return nil, check.Errorf(orthant.ErrInvalid, "Criterion", check.Whole, "is neither D nor A")
-	}
-	if err := cmp.Or(linop.Check("Candidates", candidates), check.NonNegative("Budget", p.Budget)); err != nil {
+	err := cmp.Or(
+		linop.Check("Candidates", candidates),
+		check.Enum("Criterion", p.Criterion, criterionNames), check.NonNegative("Budget", p.Budget),
+	)
+	if err != nil {
 		return nil, err
 	}
 	space, err := newSpace(candidates)

@@ -212,10 +212,19 @@ func TestImpossibleRequests(t *testing.T) {
 	}
 }
 
+func TestCriterionNames(t *testing.T) {
+	var c Criterion
+	testutil.Must(t, c.UnmarshalText([]byte("A")))
+	if text, _ := c.MarshalText(); c != A || string(text) != "a" || D.String() != "d" {
+		t.Errorf("A is read as %d, and written as %s", c, text)
+	}
+	testutil.Refused(t, c.UnmarshalText([]byte("e")), orthant.ErrInvalid, "d, a")
+}
+
 func BenchmarkSolve(b *testing.B) {
 	run := func(name string, a *mat.Dense) {
 		for _, criterion := range []Criterion{D, A} {
-			b.Run(name+"/"+"DA"[criterion:criterion+1], func(b *testing.B) {
+			b.Run(name+"/"+criterion.String(), func(b *testing.B) {
 				b.ReportAllocs()
 				for b.Loop() {
 					r, err := Solve(context.Background(), Problem{Candidates: a, Criterion: criterion}, orthant.Settings{})

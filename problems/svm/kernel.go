@@ -2,21 +2,19 @@ package svm
 
 import (
 	"cmp"
-	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/enum"
 )
 
 // A Kernel measures how alike two samples are. The zero value is the RBF kernel
 // with γ = 1/features. Parameters that a kind has no use for are ignored.
 type Kernel struct {
-	Kind   Kind    `json:"kind"`
-	Gamma  float64 `json:"gamma,omitempty"`  // zero for 1/features
-	Degree int     `json:"degree,omitempty"` // zero for 3
-	Coef0  float64 `json:"coef0,omitempty"`
+	Kind   KernelKind `json:"kind"`
+	Gamma  float64    `json:"gamma,omitempty"`  // zero for 1/features
+	Degree int        `json:"degree,omitempty"` // zero for 3
+	Coef0  float64    `json:"coef0,omitempty"`
 
 	// Func, if not nil, is the kernel, whatever the Kind. It is called from several
 	// goroutines, and must not change or keep its arguments. It must be symmetric
@@ -24,35 +22,34 @@ type Kernel struct {
 	Func func(x, z []float64) float64 `json:"-"`
 }
 
-// A Kind is a family of kernels.
-type Kind int
+// A KernelKind is a family of kernels.
+type KernelKind int
 
 // The kernels.
 const (
-	RBF        Kind = iota // exp(−Gamma·‖x − z‖²)
-	Linear                 // xᵀz
-	Polynomial             // (Gamma·xᵀz + Coef0)^Degree
+	RBF        KernelKind = iota // exp(−Gamma·‖x − z‖²)
+	Linear                       // xᵀz
+	Polynomial                   // (Gamma·xᵀz + Coef0)^Degree
 )
 
-var kindNames = []string{"rbf", "linear", "poly"}
+var kindNames = enum.Names[KernelKind]{"rbf", "linear", "poly"}
 
 // String returns "rbf", "linear" or "poly".
-func (k Kind) String() string { return nameOf(k, kindNames) }
+func (k KernelKind) String() string { return kindNames.Of(k) }
 
 // MarshalText implements [encoding.TextMarshaler].
-func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
+func (k KernelKind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (k *Kind) UnmarshalText(text []byte) error {
-	return parseName(k, "kernel", string(text), kindNames)
+func (k *KernelKind) UnmarshalText(text []byte) error {
+	return check.Name("kernel", k, text, kindNames)
 }
 
-func (k Kernel) is(kind Kind) bool { return k.Func == nil && k.Kind == kind }
+func (k Kernel) is(kind KernelKind) bool { return k.Func == nil && k.Kind == kind }
 
 func (k Kernel) check() error {
-	var kind Kind
 	err := cmp.Or(
-		parseName(&kind, "Kernel.Kind", k.Kind.String(), kindNames),
+		check.Enum("Kernel.Kind", k.Kind, kindNames),
 		check.NonNegative("Kernel.Gamma", k.Gamma),
 		check.NonNegative("Kernel.Degree", float64(k.Degree)),
 		check.Number("Kernel.Coef0", k.Coef0),
@@ -87,20 +84,4 @@ func (k *Kernel) power(dot float64) float64 {
 		base *= base
 	}
 	return value
-}
-
-func nameOf[T ~int](v T, names []string) string {
-	if v < 0 || int(v) >= len(names) {
-		return strconv.Itoa(int(v))
-	}
-	return names[v]
-}
-
-func parseName[T ~int](dst *T, arg, text string, names []string) error {
-	i := slices.Index(names, strings.ToLower(text))
-	if i < 0 {
-		return check.Errorf(orthant.ErrInvalid, arg, check.Whole, "is %q; it must be one of %s", text, strings.Join(names, ", "))
-	}
-	*dst = T(i)
-	return nil
 }

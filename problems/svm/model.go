@@ -45,7 +45,8 @@ func (m *Model) Check() error {
 		return check.Missing("the model")
 	}
 	err := cmp.Or(
-		m.Type.check(), m.Kernel.check(), check.Positive("Features", float64(m.Features)), m.checkClasses(),
+		check.Enum("Type", m.Type, typeNames), m.Kernel.check(),
+		check.Positive("Features", float64(m.Features)), m.checkClasses(),
 		check.Optional("Center", m.Center, m.Features), check.Optional("Scale", m.Scale, m.Features),
 	)
 	vectors := m.vectorCount()

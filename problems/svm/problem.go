@@ -11,6 +11,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -59,18 +60,16 @@ const (
 	OneClass
 )
 
-var typeNames = []string{"c-svc", "epsilon-svr", "one-class"}
+var typeNames = enum.Names[Type]{"c-svc", "epsilon-svr", "one-class"}
 
 // String returns "c-svc", "epsilon-svr" or "one-class".
-func (t Type) String() string { return nameOf(t, typeNames) }
+func (t Type) String() string { return typeNames.Of(t) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (t Type) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (t *Type) UnmarshalText(text []byte) error { return parseName(t, "type", string(text), typeNames) }
-
-func (t Type) check() error { return parseName(&t, "Type", t.String(), typeNames) }
+func (t *Type) UnmarshalText(text []byte) error { return check.Name("type", t, text, typeNames) }
 
 // resolve validates p, fills in its defaults, and returns X.
 func (p *Problem) resolve(engine orthant.Engine) (linop.Matrix, error) {
@@ -80,7 +79,7 @@ func (p *Problem) resolve(engine orthant.Engine) (linop.Matrix, error) {
 	}
 	n, features := x.Dims()
 	err := cmp.Or(
-		linop.Check("X", x), p.Type.check(), p.Kernel.check(), p.checkEngine(engine),
+		linop.Check("X", x), check.Enum("Type", p.Type, typeNames), p.Kernel.check(), p.checkEngine(engine),
 		check.NonNegative("Cost", p.Cost), check.NonNegative("Epsilon", p.Epsilon), check.NonNegative("Nu", p.Nu),
 		check.NonNegative("CacheBytes", float64(p.CacheBytes)), check.Weights("Weights", p.Weights, n),
 	)
