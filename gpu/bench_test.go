@@ -47,7 +47,7 @@ func BenchmarkProjection(b *testing.B) {
 }
 
 // The vectors are on the device before the clock starts.
-func benchmarkProjection[T gpu.Float](b *testing.B) {
+func benchmarkProjection[T newtoncqk.Float](b *testing.B) {
 	const n = 1_000_000
 	d, rng, x := open(b), testutil.Rand(1), make([]T, n)
 	resident := func(p *gpu.Projection[T], a []T) func() error {

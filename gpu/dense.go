@@ -12,13 +12,8 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// Dense is a matrix in the memory of a device. It is a [linop.Operator], a
-// [linop.Blocker], a [linop.Fuser] and a [linop.Coster]. A product moves only its
-// vectors.
-//
-// A product that fails, or whose sizes do not match, fills its result with NaN
-// and sets [Device.Err].
-type Dense struct {
+// A dense is a matrix in the memory of a device.
+type dense struct {
 	memory     *holding
 	program    *program
 	rows, cols int
@@ -39,31 +34,26 @@ type piece struct {
 
 func (p piece) rows() int { return p.to - p.from }
 
-// Upload implements [linop.Backend], by [NewDense].
+// Upload copies a to d, in pieces if it passes the largest allocation, and sets aside
+// all the memory that its products need. It implements [linop.Backend].
+//
+// The operator is also a [linop.Blocker], a [linop.Fuser] and a [linop.Coster]. A
+// product moves only its vectors. One that fails, or whose sizes do not match, fills
+// its result with NaN and sets [Device.Err]. The memory is freed when d is closed, or
+// when d needs it and the operator is no longer reachable.
 func (d *Device) Upload(a *linop.Dense) (linop.Operator, error) {
-	m, err := NewDense(d, a)
-	if err != nil {
-		return nil, err
-	}
-	return m, nil
-}
-
-// NewDense copies a to d, in pieces if it passes the largest allocation. It also
-// sets aside all the memory that its products need.
-func NewDense(d *Device, a *linop.Dense) (*Dense, error) {
 	if err := linop.Check("the matrix", a); err != nil {
 		return nil, err
 	}
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if err := readyFor[float64](d); err != nil {
+	if err := lockFor[float64](d); err != nil {
 		return nil, err
 	}
+	defer d.mutex.Unlock()
 	program, err := d.program(variant{source: &denseSource})
 	if err != nil {
 		return nil, err
 	}
-	m := &Dense{program: program}
+	m := &dense{program: program}
 	m.rows, m.cols = a.Dims()
 	m.memory = hold(d, m)
 	if err := m.store(a.RawMatrix()); err != nil {
@@ -72,7 +62,7 @@ func NewDense(d *Device, a *linop.Dense) (*Dense, error) {
 	return m, nil
 }
 
-func (m *Dense) store(a linop.Block) (err error) {
+func (m *dense) store(a linop.Block) (err error) {
 	d := m.memory.device
 	if err := d.fit(8 * uint64(m.rows) * uint64(m.cols)); err != nil {
 		return err
@@ -101,17 +91,14 @@ func (m *Dense) store(a linop.Block) (err error) {
 	return d.err
 }
 
-// Close frees m.
-func (m *Dense) Close() error { return m.memory.close() }
-
 // Dims implements [linop.Operator].
-func (m *Dense) Dims() (rows, cols int) { return m.rows, m.cols }
+func (m *dense) Dims() (rows, cols int) { return m.rows, m.cols }
 
 // Cost implements [linop.Coster].
-func (m *Dense) Cost() float64 { return float64(m.rows) * float64(m.cols) }
+func (m *dense) Cost() float64 { return float64(m.rows) * float64(m.cols) }
 
 // Apply implements [linop.Operator].
-func (m *Dense) Apply(dst, x []float64) {
+func (m *dense) Apply(dst, x []float64) {
 	m.product(blockOf(dst), cmp.Or(check.Len("dst", len(dst), m.rows), check.Len("x", len(x), m.cols)), func(d *Device) {
 		d.write(m.wide, opencl.Slice(x))
 		for _, p := range m.pieces {
@@ -122,7 +109,7 @@ func (m *Dense) Apply(dst, x []float64) {
 }
 
 // ApplyT implements [linop.Operator].
-func (m *Dense) ApplyT(dst, y []float64) {
+func (m *dense) ApplyT(dst, y []float64) {
 	m.product(blockOf(dst), cmp.Or(check.Len("dst", len(dst), m.cols), check.Len("y", len(y), m.rows)), func(d *Device) {
 		for i, p := range m.pieces {
 			d.write(m.tall, opencl.Slice(y[p.from:p.to]))
@@ -134,7 +121,7 @@ func (m *Dense) ApplyT(dst, y []float64) {
 
 // ApplyNormal implements [linop.Fuser]. It reads the matrix twice, and what lies
 // between the two products stays on the device.
-func (m *Dense) ApplyNormal(dst, weights, x []float64) {
+func (m *dense) ApplyNormal(dst, weights, x []float64) {
 	misfit := cmp.Or(check.Len("dst", len(dst), m.cols), check.Len("x", len(x), m.cols))
 	if weights != nil {
 		misfit = cmp.Or(misfit, check.Len("weights", len(weights), m.rows))
@@ -155,7 +142,7 @@ func (m *Dense) ApplyNormal(dst, weights, x []float64) {
 }
 
 // ApplyBlock implements [linop.Blocker].
-func (m *Dense) ApplyBlock(dst, x linop.Block) {
+func (m *dense) ApplyBlock(dst, x linop.Block) {
 	m.product(dst, checkBlocks(dst, m.rows, x, m.cols), func(d *Device) {
 		for from := 0; from < x.Rows; from += m.batch {
 			to := min(from+m.batch, x.Rows)
@@ -169,7 +156,7 @@ func (m *Dense) ApplyBlock(dst, x linop.Block) {
 }
 
 // ApplyBlockT implements [linop.Blocker].
-func (m *Dense) ApplyBlockT(dst, y linop.Block) {
+func (m *dense) ApplyBlockT(dst, y linop.Block) {
 	m.product(dst, checkBlocks(dst, m.cols, y, m.rows), func(d *Device) {
 		for from := 0; from < y.Rows; from += m.batch {
 			to := min(from+m.batch, y.Rows)

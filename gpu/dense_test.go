@@ -17,21 +17,21 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-var (
-	_ linop.Backend = (*gpu.Device)(nil)
-	_ interface {
-		linop.Operator
-		linop.Blocker
-		linop.Fuser
-		linop.Coster
-	} = (*gpu.Dense)(nil)
-)
+var _ linop.Backend = (*gpu.Device)(nil)
 
-func upload(t testing.TB, d *gpu.Device, a *mat.Dense) *gpu.Dense {
+// A matrix is all that Upload promises of its operator.
+type matrix interface {
+	linop.Operator
+	linop.Blocker
+	linop.Fuser
+	linop.Coster
+}
+
+func upload(t testing.TB, d *gpu.Device, a *mat.Dense) matrix {
 	t.Helper()
-	m, err := gpu.NewDense(d, linop.NewDense(a.RawMatrix()))
+	m, err := d.Upload(linop.NewDense(a.RawMatrix()))
 	testutil.Must(t, err)
-	return m
+	return m.(matrix)
 }
 
 // strided returns a random matrix, and the wider one of which it is a view.
@@ -41,7 +41,7 @@ func strided(seed uint64, rows, cols int) (view, whole *mat.Dense) {
 }
 
 // checkProducts compares every product of m with gonum's, on count vectors.
-func checkProducts(t *testing.T, m *gpu.Dense, a *mat.Dense, count int) {
+func checkProducts(t *testing.T, m matrix, a *mat.Dense, count int) {
 	t.Helper()
 	const tolerance = 1e-12
 	rows, cols := a.Dims()
@@ -99,11 +99,7 @@ func TestProducts(t *testing.T) {
 					m := upload(t, d, a)
 					checkProducts(t, m, a, []int{1, 19, 4}[i%3])
 					testutil.Must(t, d.Err())
-					testutil.Must(t, m.Close())
 				})
-			}
-			if used := d.Usage().Memory; used != 0 {
-				t.Errorf("%d bytes are still allocated", used)
 			}
 		})
 	}
@@ -141,11 +137,10 @@ func TestProductsDoNotAllocate(t *testing.T) {
 }
 
 func TestFailedProductIsNaNAndSticks(t *testing.T) {
-	for mention, fault := range map[string]func(*gpu.Device, *gpu.Dense){
-		"CL_INVALID_MEM_OBJECT": func(d *gpu.Device, _ *gpu.Dense) { d.Break() },
-		"x has 3 entries":       func(_ *gpu.Device, m *gpu.Dense) { m.Apply(make([]float64, 2), make([]float64, 3)) },
-		"Close":                 func(_ *gpu.Device, m *gpu.Dense) { m.Close() },
-		"after Close":           func(d *gpu.Device, _ *gpu.Dense) { d.Close() },
+	for mention, fault := range map[string]func(*gpu.Device, matrix){
+		"CL_INVALID_MEM_OBJECT": func(d *gpu.Device, _ matrix) { d.Break() },
+		"x has 3 entries":       func(_ *gpu.Device, m matrix) { m.Apply(make([]float64, 2), make([]float64, 3)) },
+		"after Close":           func(d *gpu.Device, _ matrix) { d.Close() },
 	} {
 		d := open(t)
 		m, dst := upload(t, d, mat.NewDense(2, 2, []float64{1, 2, 3, 4})), make([]float64, 2)
@@ -163,8 +158,8 @@ func TestUploadRefusals(t *testing.T) {
 	refused := func(a *linop.Dense, kind error, mention string) {
 		t.Helper()
 		m, err := d.Upload(a)
-		if testutil.Refused(t, err, kind, mention); m != nil || d.Usage().Memory != 0 || d.Err() != nil {
-			t.Errorf("a refusal left %v, %+v and %v", m, d.Usage(), d.Err())
+		if testutil.Refused(t, err, kind, mention); m != nil || d.Allocated() != 0 || d.Err() != nil {
+			t.Errorf("a refusal left %v, %d bytes and %v", m, d.Allocated(), d.Err())
 		}
 	}
 	refused(nil, orthant.ErrInvalid, "nil")

@@ -10,10 +10,11 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/opencl"
+	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
-// A Device is an open device. It and all that it holds are safe for concurrent
-// use; calls take turns.
+// A Device is an OpenCL device that [Open] has opened. It and all that it holds are
+// safe for concurrent use; calls take turns.
 type Device struct {
 	limits opencl.Device
 
@@ -53,17 +54,12 @@ func (d *Device) Err() error {
 	return d.err
 }
 
-// Usage is what a device has been given to do.
-type Usage struct {
-	Memory   uint64 // bytes allocated now
-	Launches int    // kernels run so far
-}
-
-// Usage returns the use of d.
-func (d *Device) Usage() Usage {
+// Launches returns the number of kernels that d has run, which shows whether a solve
+// has used it.
+func (d *Device) Launches() int {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	return Usage{d.used, d.launches}
+	return d.launches
 }
 
 // Close frees d, with all its vectors, matrices and projections.
@@ -84,16 +80,29 @@ func (d *Device) Close() (err error) {
 	return d.describe(err)
 }
 
+// lockFor takes the mutex of d, unless it returns the reason why d cannot take data
+// of type T.
+func lockFor[T newtoncqk.Float](d *Device) (err error) {
+	if d == nil {
+		return check.Missing("the device")
+	}
+	d.mutex.Lock()
+	switch {
+	case d.context == nil:
+		err = d.describe(ErrClosed)
+	case !isSingle[T]() && !d.limits.Float64:
+		err = d.describe(ErrFloat64)
+	default:
+		err = d.err
+	}
+	if err != nil {
+		d.mutex.Unlock()
+	}
+	return err
+}
+
 // The methods below need the mutex. Those that queue a command do nothing once the
 // device has failed, so that a sequence of them needs one check, at its end.
-
-// ready returns the reason why d can take no work, or nil.
-func (d *Device) ready() error {
-	if d.context == nil {
-		return d.describe(ErrClosed)
-	}
-	return d.err
-}
 
 // fail puts d out of service, unless err is nil.
 func (d *Device) fail(err error) {

@@ -3,6 +3,7 @@
 package gpu_test
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,8 @@ import (
 	"github.com/orthant-opt/orthant/gpu"
 	"github.com/orthant-opt/orthant/internal/opencl"
 	"github.com/orthant-opt/orthant/internal/testutil"
+	"github.com/orthant-opt/orthant/linop"
+	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
 // open returns the best device, for the length of a test.
@@ -21,8 +24,8 @@ func open(t testing.TB) *gpu.Device {
 	d, err := gpu.Open(0)
 	testutil.Needs(t, err)
 	t.Cleanup(func() {
-		if err := d.Close(); err != nil || d.Usage().Memory != 0 {
-			t.Errorf("Close gave %v, and left %d bytes", err, d.Usage().Memory)
+		if err := d.Close(); err != nil || d.Allocated() != 0 {
+			t.Errorf("Close gave %v, and left %d bytes", err, d.Allocated())
 		}
 	})
 	if !d.Info().Float64 {
@@ -66,6 +69,26 @@ func TestAGPUComesFirst(t *testing.T) {
 	}
 }
 
+func TestKindNames(t *testing.T) {
+	for kind, name := range map[gpu.Kind]string{gpu.GPU: "gpu", gpu.Accelerator: "accelerator", gpu.CPU: "cpu"} {
+		got := gpu.Kind(-1)
+		text, err := kind.MarshalText()
+		if err = errors.Join(err, got.UnmarshalText(text)); err != nil || string(text) != name || got != kind {
+			t.Errorf("%s is written as %q and read as %v, with the error %v", name, text, got, err)
+		}
+	}
+}
+
+func TestNilDevice(t *testing.T) {
+	x := []float64{1}
+	_, solving := new(gpu.Solver[float64]).Simplex(x, x, 1)
+	_, copying := gpu.NewVector(nil, x)
+	_, uploading := (*gpu.Device)(nil).Upload(linop.NewDense(linop.Block{Rows: 1, Cols: 1, Stride: 1, Data: x}))
+	for _, err := range []error{solving, copying, uploading} {
+		testutil.Refused(t, err, orthant.ErrInvalid, "the device is nil")
+	}
+}
+
 func TestNoLibrary(t *testing.T) {
 	t.Setenv("ORTHANT_OPENCL", filepath.Join(t.TempDir(), "absent"))
 	_, err := gpu.Open(0)
@@ -79,7 +102,7 @@ func TestVector(t *testing.T) {
 	t.Run("float32", testVector[float32])
 }
 
-func testVector[T gpu.Float](t *testing.T) {
+func testVector[T newtoncqk.Float](t *testing.T) {
 	d, got := open(t), make([]T, 3)
 	v, err := gpu.NewVector(d, []T{1, 2, 3})
 	testutil.Must(t, err)
@@ -100,7 +123,7 @@ func testVector[T gpu.Float](t *testing.T) {
 	testutil.Must(t, v.Close())
 	testutil.Must(t, v.Close())
 	testutil.Refused(t, v.Download(got), gpu.ErrClosed, "Close")
-	if used := d.Usage().Memory; used != 0 {
+	if used := d.Allocated(); used != 0 {
 		t.Errorf("%d bytes are still allocated", used)
 	}
 
@@ -119,7 +142,7 @@ func TestExamples(t *testing.T) {
 	stdout := os.Stdout
 	os.Stdout = file
 	Example()
-	ExampleNewDense()
+	ExampleDevice_Upload()
 	os.Stdout = stdout
 	testutil.Must(t, file.Close())
 	if got, err := os.ReadFile(file.Name()); string(got) != "[0.6 0.4 0.0]\n[3 7]\n" {

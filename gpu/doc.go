@@ -4,8 +4,9 @@
 // library at run time, so building it takes no cgo and no headers.
 //
 // A [Device] is a [linop.Backend]: give it to a problem, and the products with the
-// problem's dense matrix run there. [NewDense] gives the same operator directly,
-// for an engine. Products return no error, so ask [Device.Err] after the solve.
+// problem's dense matrix run there. [Device.Upload] gives the same operator
+// directly, for an engine. Products return no error, so ask [Device.Err] after the
+// solve.
 //
 // A [Projection] solves the continuous quadratic knapsack problem of package
 // newtoncqk, which holds the simplex and the ℓ1 ball. For a multiplier λ of its

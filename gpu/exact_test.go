@@ -33,7 +33,7 @@ func eachTrial(t *testing.T, test func(rng *rand.Rand, n int) error) {
 
 // projectInPlace projects y as a vector on the device, at times from a wild warm
 // start, and closes p.
-func projectInPlace[T gpu.Float](t *testing.T, rng *rand.Rand, d *gpu.Device, p *gpu.Projection[T], y []T) ([]T, error) {
+func projectInPlace[T newtoncqk.Float](t *testing.T, rng *rand.Rand, d *gpu.Device, p *gpu.Projection[T], y []T) ([]T, error) {
 	v, err := gpu.NewVector(d, y)
 	testutil.Must(t, err)
 	if rng.IntN(4) == 0 {
@@ -53,7 +53,7 @@ func TestAgainstExact(t *testing.T) {
 	})
 }
 
-func againstExact[T gpu.Float](t *testing.T, decades int) {
+func againstExact[T newtoncqk.Float](t *testing.T, decades int) {
 	d := open(t)
 	must := func(p *gpu.Projection[T], err error) *gpu.Projection[T] {
 		testutil.Must(t, err)
@@ -81,7 +81,7 @@ func againstExact[T gpu.Float](t *testing.T, decades int) {
 			}
 			fallthrough
 		default:
-			x, err = projectInPlace(t, rng, d, must(gpu.NewL1Ball(d, weights, radius)), y)
+			x, err = projectInPlace(t, rng, d, must(gpu.NewWeightedL1Ball(d, weights, radius)), y)
 			err = cqktest.VerifyL1Ball(y, weights, radius, x, err)
 		}
 		if err != nil {
@@ -89,7 +89,7 @@ func againstExact[T gpu.Float](t *testing.T, decades int) {
 		}
 		return nil
 	})
-	if used := d.Usage().Memory; used != 0 {
+	if used := d.Allocated(); used != 0 {
 		t.Errorf("%d bytes are still allocated", used)
 	}
 }

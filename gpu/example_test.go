@@ -39,14 +39,14 @@ func Example() {
 }
 
 // This prints [3 7]. It needs an OpenCL device.
-func ExampleNewDense() {
+func ExampleDevice_Upload() {
 	device, err := gpu.Open(0)
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer device.Close()
 
-	a, err := gpu.NewDense(device, linop.NewDense(mat.NewDense(2, 2, []float64{1, 2, 3, 4}).RawMatrix()))
+	a, err := device.Upload(linop.NewDense(mat.NewDense(2, 2, []float64{1, 2, 3, 4}).RawMatrix()))
 	if err != nil {
 		log.Fatal(err)
 	}

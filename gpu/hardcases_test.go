@@ -26,21 +26,21 @@ func long(t *testing.T) {
 }
 
 func TestHardCases(t *testing.T) {
-	t.Run("float64", func(t *testing.T) { cqktest.HardCases(t, gpu.Solver[float64]{Device: open(t)}) })
+	t.Run("float64", func(t *testing.T) { cqktest.HardCases(t, &gpu.Solver[float64]{Device: open(t)}) })
 	t.Run("float32", func(t *testing.T) {
 		long(t)
-		cqktest.HardCases(t, gpu.Solver[float32]{Device: open(t)})
+		cqktest.HardCases(t, &gpu.Solver[float32]{Device: open(t)})
 	})
 	t.Run("float32 arithmetic", func(t *testing.T) {
 		long(t)
-		cqktest.HardCases(t, gpu.Solver[float32]{Device: openNarrow(t)})
+		cqktest.HardCases(t, &gpu.Solver[float32]{Device: openNarrow(t)})
 	})
 }
 
 // Where every bx is zero at the root, the residual has no scale to be small against.
 func TestRootAtTheOrigin(t *testing.T) {
 	x := []float64{1}
-	_, err := gpu.Solver[float64]{Device: open(t)}.Knapsack(x, problem{
+	_, err := (&gpu.Solver[float64]{Device: open(t)}).Knapsack(x, problem{
 		D: vector{1.5000000000000002e+77}, A: vector{2.0000000000000006e+127}, B: vector{2.0000000000000007e+177},
 		Lower: vector{-1e-21}, Upper: vector{1e-21},
 	})
@@ -51,7 +51,7 @@ func TestRootAtTheOrigin(t *testing.T) {
 
 func TestMisleadingWarmStart(t *testing.T) {
 	d, x := open(t), make([]float64, 2)
-	ball, err := gpu.NewL1Ball(d, nil, 1.0)
+	ball, err := gpu.NewL1Ball(d, 1.0)
 	testutil.Must(t, err)
 	simplex, err := gpu.NewSimplex(d, 1.0)
 	testutil.Must(t, err)

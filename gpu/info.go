@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/internal/opencl"
 )
 
@@ -29,15 +31,16 @@ const (
 	CPU
 )
 
-func (k Kind) String() string {
-	switch k {
-	case GPU:
-		return "gpu"
-	case Accelerator:
-		return "accelerator"
-	}
-	return "cpu"
-}
+var kindNames = enum.Names[Kind]{"gpu", "accelerator", "cpu"}
+
+// String returns the name of k: gpu, accelerator or cpu.
+func (k Kind) String() string { return kindNames.Of(k) }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (k Kind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (k *Kind) UnmarshalText(text []byte) error { return check.Name("kind", k, text, kindNames) }
 
 // Info describes a device.
 type Info struct {

@@ -14,13 +14,13 @@ import (
 
 // A column is one coefficient of a problem: a slice, or one value for all, or else
 // the fallback.
-type column[T Float] struct {
+type column[T newtoncqk.Float] struct {
 	values   *[]T
 	all      newtoncqk.Scalar[T]
 	fallback float64
 }
 
-func columnsOf[T Float](p *newtoncqk.Problem[T]) [columnCount]column[T] {
+func columnsOf[T newtoncqk.Float](p *newtoncqk.Problem[T]) [columnCount]column[T] {
 	return [...]column[T]{
 		colD:     {&p.D, p.AllD, 1},
 		colB:     {&p.B, p.AllB, 1},
@@ -30,11 +30,13 @@ func columnsOf[T Float](p *newtoncqk.Problem[T]) [columnCount]column[T] {
 	}
 }
 
-func isSet[T Float](s newtoncqk.Scalar[T]) bool { return s != newtoncqk.Scalar[T]{} }
+func isSet[T newtoncqk.Float](s newtoncqk.Scalar[T]) bool { return s != newtoncqk.Scalar[T]{} }
 
-func hasRange[T Float](p *newtoncqk.Problem[T]) bool { return isSet(p.AtLeast) || isSet(p.AtMost) }
+func hasRange[T newtoncqk.Float](p *newtoncqk.Problem[T]) bool {
+	return isSet(p.AtLeast) || isSet(p.AtMost)
+}
 
-func goalOf[T Float](p *newtoncqk.Problem[T]) interval {
+func goalOf[T newtoncqk.Float](p *newtoncqk.Problem[T]) interval {
 	if hasRange(p) {
 		return interval{float64(p.AtLeast.Or(T(math.Inf(-1)))), float64(p.AtMost.Or(T(math.Inf(1))))}
 	}

@@ -59,10 +59,10 @@ func TestProblemsRunOnTheDevice(t *testing.T) {
 	for name, solve := range problems() {
 		want, err := solve(t.Context(), nil)
 		testutil.Must(t, err)
-		before := d.Usage().Launches
+		before := d.Launches()
 		got, err := solve(t.Context(), d)
-		if err != nil || d.Err() != nil || got.Status != orthant.Optimal || d.Usage().Launches == before {
-			t.Errorf("%s: %v after %d kernels, with the errors %v and %v", name, got.Status, d.Usage().Launches-before, err, d.Err())
+		if err != nil || d.Err() != nil || got.Status != orthant.Optimal || d.Launches() == before {
+			t.Errorf("%s: %v after %d kernels, with the errors %v and %v", name, got.Status, d.Launches()-before, err, d.Err())
 		}
 		testutil.Near(t, name+": the objective", got.Objective, want.Objective, 2e-6)
 	}
@@ -81,7 +81,7 @@ func (d doomed) Upload(a *linop.Dense) (linop.Operator, error) {
 	}
 	guarded := func(product func(dst, x []float64)) func(dst, x []float64) {
 		return func(dst, x []float64) {
-			if d.Usage().Launches >= d.after {
+			if d.Launches() >= d.after {
 				d.Break()
 			}
 			product(dst, x)

@@ -29,7 +29,7 @@ const lineLanes = 16
 
 // product runs steps, which fill dst, unless the arguments misfit or the device has
 // failed. In any such event dst is NaN.
-func (m *Dense) product(dst linop.Block, misfit error, steps func(*Device)) {
+func (m *dense) product(dst linop.Block, misfit error, steps func(*Device)) {
 	d := m.memory.device
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
@@ -44,7 +44,7 @@ func (m *Dense) product(dst linop.Block, misfit error, steps func(*Device)) {
 }
 
 // rowSums sets dst = diag(weights)·p·x. Null weights are ones.
-func (m *Dense) rowSums(dst opencl.Buffer, p piece, x, weights opencl.Buffer) {
+func (m *dense) rowSums(dst opencl.Buffer, p piece, x, weights opencl.Buffer) {
 	group := m.program.group
 	lanes := min(group, powerOfTwo(m.cols), max(lineLanes, powerOfTwo(parts(m.cols, depth))))
 	m.memory.device.run(m.program, rowSumsKernel, parts(p.rows(), group/lanes),
@@ -54,7 +54,7 @@ func (m *Dense) rowSums(dst opencl.Buffer, p piece, x, weights opencl.Buffer) {
 // columnSums sets dst to aᵀy, or adds that to it. A null y is ones. The kernel
 // leaves one row for each slab of a, and is run on those rows until one is left.
 // If a is dst there is nothing to do.
-func (m *Dense) columnSums(dst opencl.Buffer, add bool, a opencl.Buffer, rows, cols int, y opencl.Buffer) {
+func (m *dense) columnSums(dst opencl.Buffer, add bool, a opencl.Buffer, rows, cols int, y opencl.Buffer) {
 	group := m.program.group
 	for a != dst {
 		// A few rows leave more of the group for the columns.
@@ -72,7 +72,7 @@ func (m *Dense) columnSums(dst opencl.Buffer, add bool, a opencl.Buffer, rows, c
 }
 
 // blockSums sets dst to x·p, or with flip to x·pᵀ, or adds that to it. x has count rows.
-func (m *Dense) blockSums(dst opencl.Buffer, add bool, p piece, x opencl.Buffer, count int, flip bool) {
+func (m *dense) blockSums(dst opencl.Buffer, add bool, p piece, x opencl.Buffer, count int, flip bool) {
 	inner, outer, tile := p.rows(), m.cols, m.program.tile
 	if flip {
 		inner, outer = outer, inner
@@ -88,7 +88,7 @@ func (m *Dense) blockSums(dst opencl.Buffer, add bool, p piece, x opencl.Buffer,
 
 // partialSizes bounds the entries in the first two levels of any sum over a piece
 // of the given height. Each level has at least depth times fewer rows than the last.
-func (m *Dense) partialSizes(height int) (first, second int) {
+func (m *dense) partialSizes(height int) (first, second int) {
 	slab := depth * m.program.tile
 	for _, level := range [...]struct{ rows, cols int }{
 		{parts(height, depth), m.cols},

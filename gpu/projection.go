@@ -21,7 +21,7 @@ import (
 //
 // Bad input gives the errors of package newtoncqk. After an error the destination
 // holds nothing of use.
-type Projection[T Float] struct {
+type Projection[T newtoncqk.Float] struct {
 	engine  engine
 	scalars newtoncqk.Problem[T]   // with no slices
 	columns [columnCount]*array[T] // nil where the problem has nil
@@ -34,15 +34,21 @@ type Projection[T Float] struct {
 
 // NewSimplex returns the projection onto x ≥ 0, Σx = radius. An entry of −Inf in a
 // point is a mask: its x is zero.
-func NewSimplex[T Float](d *Device, radius T) (*Projection[T], error) {
+func NewSimplex[T newtoncqk.Float](d *Device, radius T) (*Projection[T], error) {
 	if err := check.NonNegative("radius", float64(radius)); err != nil {
 		return nil, err
 	}
 	return newProjection(d, simplex, newtoncqk.Problem[T]{AllLower: newtoncqk.Set[T](0), R: radius})
 }
 
-// NewL1Ball returns the projection onto Σ weights·|x| ≤ radius. Nil weights are ones.
-func NewL1Ball[T Float](d *Device, weights []T, radius T) (*Projection[T], error) {
+// NewL1Ball returns the projection onto Σ|x| ≤ radius.
+func NewL1Ball[T newtoncqk.Float](d *Device, radius T) (*Projection[T], error) {
+	return NewWeightedL1Ball(d, nil, radius)
+}
+
+// NewWeightedL1Ball returns the projection onto Σ weights·|x| ≤ radius. No weight
+// may be negative; nil is all ones.
+func NewWeightedL1Ball[T newtoncqk.Float](d *Device, weights []T, radius T) (*Projection[T], error) {
 	if err := check.NonNegative("radius", float64(radius)); err != nil {
 		return nil, err
 	}
@@ -51,16 +57,15 @@ func NewL1Ball[T Float](d *Device, weights []T, radius T) (*Projection[T], error
 
 // NewKnapsack copies p to d, all but p.A. With W it is the box-ℓ1 problem. The data
 // are validated along with the first point.
-func NewKnapsack[T Float](d *Device, p newtoncqk.Problem[T]) (*Projection[T], error) {
+func NewKnapsack[T newtoncqk.Float](d *Device, p newtoncqk.Problem[T]) (*Projection[T], error) {
 	return newProjection(d, knapsack, p)
 }
 
-func newProjection[T Float](d *Device, s set, problem newtoncqk.Problem[T]) (*Projection[T], error) {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if err := readyFor[T](d); err != nil {
+func newProjection[T newtoncqk.Float](d *Device, s set, problem newtoncqk.Problem[T]) (*Projection[T], error) {
+	if err := lockFor[T](d); err != nil {
 		return nil, err
 	}
+	defer d.mutex.Unlock()
 	program, err := d.program(variant{&knapsackSource, isSingle[T]()})
 	if err != nil {
 		return nil, err

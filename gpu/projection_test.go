@@ -42,9 +42,9 @@ func TestLongProblems(t *testing.T) {
 	})
 }
 
-func longProblems[T gpu.Float](t *testing.T, d *gpu.Device) {
+func longProblems[T newtoncqk.Float](t *testing.T, d *gpu.Device) {
 	const n = 20011
-	s, rng, x := gpu.Solver[T]{Device: d}, testutil.Rand(1), make([]T, n)
+	s, rng, x := &gpu.Solver[T]{Device: d}, testutil.Rand(1), make([]T, n)
 	judge := func(name string, p newtoncqk.Problem[T], r newtoncqk.Result, err error) {
 		t.Helper()
 		if err = errors.Join(err, cqktest.Optimal(p, x, r.Multiplier)); err != nil || r.Iterations > 30 {
@@ -72,7 +72,7 @@ func longProblems[T gpu.Float](t *testing.T, d *gpu.Device) {
 func TestLongProblemsInFloat32Arithmetic(t *testing.T) {
 	long(t)
 	const n = 20011
-	s, rng, got, want := gpu.Solver[float32]{Device: openNarrow(t)}, testutil.Rand(1), make([]float32, n), make([]float32, n)
+	s, rng, got, want := &gpu.Solver[float32]{Device: openNarrow(t)}, testutil.Rand(1), make([]float32, n), make([]float32, n)
 	for _, class := range cqktest.Knapsacks {
 		p := cqktest.ConvertProblem[float32](class.Make(rng, n))
 		_, onDevice := s.Knapsack(got, p)
@@ -84,7 +84,7 @@ func TestLongProblemsInFloat32Arithmetic(t *testing.T) {
 
 func TestScalingAndOrderChangeNothing(t *testing.T) {
 	const n = 500
-	s, rng := gpu.Solver[float64]{Device: open(t)}, testutil.Rand(2)
+	s, rng := &gpu.Solver[float64]{Device: open(t)}, testutil.Rand(2)
 	p, want, got := cqktest.LiuWen(rng, n, -0.3, 0.5), make(vector, n), make(vector, n)
 	_, err := s.Knapsack(want, p)
 	testutil.Must(t, err)
@@ -111,7 +111,7 @@ func TestProxMatchesPackageProx(t *testing.T) {
 	p := cqktest.LiuWen(rng, n, -0.3, 0.5)
 	simplex, err := gpu.NewSimplex(d, 2.0)
 	testutil.Must(t, err)
-	ball, err := gpu.NewL1Ball(d, p.W, 2)
+	ball, err := gpu.NewWeightedL1Ball(d, p.W, 2)
 	testutil.Must(t, err)
 	set := func() prox.Knapsack { return prox.Knapsack{B: p.B, Lower: p.Lower, Upper: p.Upper, R: p.R} }
 	uniform := p
@@ -157,7 +157,7 @@ func TestWarmStartSavesIterations(t *testing.T) {
 
 // Bad input gives the very error that it gives on the host, and harms nothing.
 func TestBadProblems(t *testing.T) {
-	s, nan, inf := gpu.Solver[float64]{Device: open(t)}, math.NaN(), math.Inf(1)
+	s, nan, inf := &gpu.Solver[float64]{Device: open(t)}, math.NaN(), math.Inf(1)
 	a, set := vector{1, 2}, newtoncqk.Set[float64]
 	for _, p := range []problem{
 		{A: a, B: vector{}}, {A: a, W: vector{1, 2, 3}}, {A: a, D: a, AllD: set(1)},
@@ -175,14 +175,14 @@ func TestBadProblems(t *testing.T) {
 	testutil.Refused(t, err, orthant.ErrDimension, "dst")
 	_, err = s.Knapsack(make(vector, 2), problem{A: vector{1e300, 0}, D: vector{1e-300, 1}, B: vector{0, 1}})
 	testutil.Refused(t, err, orthant.ErrTooLarge, "range")
-	if usage := s.Device.Usage(); usage.Memory != 0 || s.Device.Err() != nil {
-		t.Errorf("the errors left %+v and %v", usage, s.Device.Err())
+	if used := s.Device.Allocated(); used != 0 || s.Device.Err() != nil {
+		t.Errorf("the errors left %d bytes and %v", used, s.Device.Err())
 	}
 }
 
 func TestProjectionRefusals(t *testing.T) {
 	d, x := open(t), vector{1, 2}
-	ball, err := gpu.NewL1Ball(d, vector{1, -1}, 1)
+	ball, err := gpu.NewWeightedL1Ball(d, vector{1, -1}, 1)
 	testutil.Must(t, err)
 	testutil.Refused(t, ball.Prox(x, x, 1), orthant.ErrInvalid, "weights[1]")
 	testutil.Refused(t, knapsack(t, d, problem{D: x}).Prox(x, x, 1), orthant.ErrInvalid, "D")

@@ -8,12 +8,14 @@ import (
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
-// A Solver has the methods of a [newtoncqk.Solver], and runs them on a device. Each
-// call uploads its whole problem; to project more than once, keep a [Projection].
-type Solver[T Float] struct{ Device *Device }
+// A Solver runs the Simplex, L1Ball and Knapsack of a [newtoncqk.Solver] on a device.
+// Each call uploads its whole problem; to project more than once, keep a [Projection].
+type Solver[T newtoncqk.Float] struct {
+	Device *Device // required
+}
 
 // Simplex sets dst to the point nearest y with x ≥ 0 and Σx = radius.
-func (s Solver[T]) Simplex(dst, y []T, radius T) (newtoncqk.Result, error) {
+func (s *Solver[T]) Simplex(dst, y []T, radius T) (newtoncqk.Result, error) {
 	p, err := NewSimplex(s.Device, radius)
 	if err != nil {
 		return newtoncqk.Result{}, err
@@ -22,8 +24,8 @@ func (s Solver[T]) Simplex(dst, y []T, radius T) (newtoncqk.Result, error) {
 }
 
 // L1Ball sets dst to the point nearest y with Σ|x| ≤ radius.
-func (s Solver[T]) L1Ball(dst, y []T, radius T) (newtoncqk.Result, error) {
-	p, err := NewL1Ball(s.Device, nil, radius)
+func (s *Solver[T]) L1Ball(dst, y []T, radius T) (newtoncqk.Result, error) {
+	p, err := NewL1Ball(s.Device, radius)
 	if err != nil {
 		return newtoncqk.Result{}, err
 	}
@@ -31,7 +33,7 @@ func (s Solver[T]) L1Ball(dst, y []T, radius T) (newtoncqk.Result, error) {
 }
 
 // Knapsack sets dst to the solution of problem.
-func (s Solver[T]) Knapsack(dst []T, problem newtoncqk.Problem[T]) (newtoncqk.Result, error) {
+func (s *Solver[T]) Knapsack(dst []T, problem newtoncqk.Problem[T]) (newtoncqk.Result, error) {
 	p, err := NewKnapsack(s.Device, problem)
 	if err != nil {
 		return newtoncqk.Result{}, err

@@ -13,22 +13,18 @@ import (
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
-// Float is the type of the data.
-type Float = newtoncqk.Float
-
-// A Vector is an array in the memory of a device.
-type Vector[T Float] struct {
+// A Vector is an array in the memory of a device. [NewVector] makes one.
+type Vector[T newtoncqk.Float] struct {
 	memory *holding
 	array[T]
 }
 
 // NewVector returns a copy of x on d.
-func NewVector[T Float](d *Device, x []T) (*Vector[T], error) {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if err := readyFor[T](d); err != nil {
+func NewVector[T newtoncqk.Float](d *Device, x []T) (*Vector[T], error) {
+	if err := lockFor[T](d); err != nil {
 		return nil, err
 	}
+	defer d.mutex.Unlock()
 	v := new(Vector[T])
 	v.memory = hold(d, v)
 	if err := v.store(v.memory, x); err != nil {
@@ -79,7 +75,7 @@ func (v *Vector[T]) on(d *Device, name string) error {
 }
 
 // An array is a buffer of n entries, in some holding.
-type array[T Float] struct {
+type array[T newtoncqk.Float] struct {
 	buffer opencl.Buffer
 	n      int
 }
@@ -106,14 +102,6 @@ func (a *array[T]) store(h *holding, x []T) error {
 	return h.device.err
 }
 
-func sizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
+func sizeOf[T newtoncqk.Float]() int { return int(unsafe.Sizeof(T(0))) }
 
-func isSingle[T Float]() bool { return sizeOf[T]() == 4 }
-
-// readyFor returns the reason why d cannot take data of type T, or nil.
-func readyFor[T Float](d *Device) error {
-	if !isSingle[T]() && !d.limits.Float64 {
-		return d.describe(ErrFloat64)
-	}
-	return d.ready()
-}
+func isSingle[T newtoncqk.Float]() bool { return sizeOf[T]() == 4 }

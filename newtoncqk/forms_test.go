@@ -96,6 +96,7 @@ func TestJacobiansAgainstFiniteDifferences(t *testing.T) {
 			func(dst, x vector, r newtoncqk.Result) error { return s.KnapsackJacobian(dst, v, x, p, r) })
 	}
 	testutil.Refused(t, s.SimplexJacobian(make(vector, 2), vector{1}, vector{1, 0}), orthant.ErrDimension, "v")
+	testutil.Refused(t, s.L1BallJacobian(vector{0}, vector{1}, vector{1}, newtoncqk.Result{Multiplier: nan}), orthant.ErrNotFinite, "r.Multiplier")
 }
 
 func TestBadEntryIsNamedOnEveryPath(t *testing.T) {
@@ -158,8 +159,21 @@ func TestRefusals(t *testing.T) {
 	testutil.Refused(t, err, orthant.ErrTooLarge, "beyond the range")
 	_, err = new(solver).SimplexSparse(nil, a, 1)
 	testutil.Refused(t, err, orthant.ErrInvalid, "dst")
-	_, err = (&solver{Method: 9}).Simplex(a, a, 1)
-	testutil.Refused(t, err, orthant.ErrInvalid, "Method")
+	for _, method := range []newtoncqk.Method{-1, 3} {
+		_, err = (&solver{Method: method}).Simplex(a, a, 1)
+		testutil.Refused(t, err, orthant.ErrInvalid, "Method")
+	}
+}
+
+func TestMethodNames(t *testing.T) {
+	var got newtoncqk.Method
+	for i, name := range []string{"newton", "jacobi", "median"} {
+		text, err := methods[i].MarshalText()
+		if err = errors.Join(err, got.UnmarshalText(text)); err != nil || string(text) != name || got != methods[i] {
+			t.Errorf("%s is written as %q and read as %v, with the error %v", name, text, got, err)
+		}
+	}
+	testutil.Refused(t, got.UnmarshalText([]byte("secant")), orthant.ErrInvalid, "newton, jacobi, median")
 }
 
 func TestMasksInLongVectors(t *testing.T) {

@@ -32,9 +32,9 @@ func atEachLevel(t *testing.T, test func(t *testing.T)) {
 
 func TestHardCases(t *testing.T) {
 	atEachLevel(t, func(t *testing.T) {
-		for i, name := range []string{"newton", "jacobi", "median"} {
-			t.Run(name+"/float64", func(t *testing.T) { cqktest.HardCases(t, &solver{Method: methods[i]}) })
-			t.Run(name+"/float32", func(t *testing.T) { cqktest.HardCases(t, &newtoncqk.Solver[float32]{Method: methods[i]}) })
+		for _, method := range methods {
+			t.Run(method.String()+"/float64", func(t *testing.T) { cqktest.HardCases(t, &solver{Method: method}) })
+			t.Run(method.String()+"/float32", func(t *testing.T) { cqktest.HardCases(t, &newtoncqk.Solver[float32]{Method: method}) })
 		}
 	})
 }

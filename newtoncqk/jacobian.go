@@ -22,6 +22,7 @@ func (s *Solver[T]) SimplexJacobian(dst, v, x []T) error {
 func (s *Solver[T]) L1BallJacobian(dst, v, x []T, r Result) error {
 	e := s.beginBall(dst, x, 0, true)
 	e.loadBall()
+	e.reject(check.Number("r.Multiplier", r.Multiplier))
 	// The ball acts as a weight of −λ on variables that have no bounds.
 	e.input.columns[colLower].constant, e.input.columns[colW].constant = math.Inf(-1), math.Abs(r.Multiplier)
 	return e.jacobian(vectorOf(v), vectorOf(x), r.Multiplier != 0)

@@ -28,7 +28,8 @@ type Problem[T Float] struct {
 	AtLeast, AtMost Scalar[T]
 }
 
-// A Scalar is a number that may be absent, as its zero value is.
+// A Scalar is a number that may be absent. The zero value is absent, and is equal
+// to no Scalar that [Set] returns.
 type Scalar[T Float] struct {
 	value T
 	set   bool
@@ -45,7 +46,8 @@ func (s Scalar[T]) Or(fallback T) T {
 	return fallback
 }
 
-// A Result describes a solution.
+// A Result describes a solution. Its counts measure work, and may change from one
+// release to the next.
 type Result struct {
 	// Multiplier is λ, rounded: x = clamp(shrink(A + λB, W)/D, Lower, Upper). For
 	// the simplex x = max(0, y + λ), and for the ℓ1 ball |x| = max(0, |y| + λ).

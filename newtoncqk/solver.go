@@ -8,20 +8,6 @@ import (
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
-// A Method is a way to find the multiplier. All reach the same solution.
-type Method uint8
-
-const (
-	// Newton is the semismooth Newton method with variable fixing. It turns to
-	// Median if progress stalls.
-	Newton Method = iota
-	// Jacobi is Newton with no fixing: every iteration sums over all variables.
-	Jacobi
-	// Median is the median search over the breakpoints, which takes linear time
-	// on every input, but many times that of Newton on most.
-	Median
-)
-
 // A Solver keeps its workspace between calls. The zero value is ready. It is not
 // safe for concurrent use, and must not be copied once used.
 //
@@ -149,8 +135,8 @@ func (s *Solver[T]) begin(dst []T, n int) *engine {
 	if s.Workers < 0 {
 		e.reject(check.NonNegative("Workers", float64(s.Workers)))
 	}
-	if s.Method > Median {
-		e.reject(check.Errorf(orthant.ErrInvalid, "Method", check.Whole, "is %d, which names no method", s.Method))
+	if !methodNames.Has(s.Method) {
+		e.reject(check.Enum("Method", s.Method, methodNames))
 	}
 	if e.hint.fromPoint && e.hint.point.len() != n {
 		e.reject(check.Len("the warm start", e.hint.point.len(), n))

@@ -51,7 +51,7 @@ func (j *job) openDevice(data ...*mat.Matrix) (device, error) {
 	if info := d.Info(); info.Kind == gpu.CPU {
 		j.warn(fmt.Sprintf("the OpenCL device, %s, is a CPU; --device cpu is likely to be faster", info.Name))
 	}
-	return device{d, gpu.Solver[float64]{Device: d}, d, j}, nil
+	return device{d, &gpu.Solver[float64]{Device: d}, d, j}, nil
 }
 
 // check returns the error of a solve that used d. If the device has failed, that is
@@ -63,7 +63,7 @@ func (d device) check(err error) error {
 	if err := cmp.Or(d.opened.Err(), err); err != nil {
 		return err
 	}
-	if launches := d.opened.Usage().Launches; launches == 0 {
+	if launches := d.opened.Launches(); launches == 0 {
 		d.job.warn("the device was not used: this solve had no product with a dense matrix to give it")
 	} else if d.job.verbose {
 		fmt.Fprintf(d.job.stderr, "%s ran on %s\n", count(launches, "kernel"), safefile.Terminal(d.opened.Info().Name))

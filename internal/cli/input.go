@@ -52,12 +52,12 @@ func addFormatFlags(cmd *cobra.Command, in *input.Options) {
 
 // addChoice adds a flag that takes one of a few words, each of which stands for a value.
 // Without it the value is zero, which is to find out from the file.
-func addChoice[T ~uint8](cmd *cobra.Command, value *T, name, usage string, words []string, values []T) {
+func addChoice[T ~uint8 | ~int](cmd *cobra.Command, value *T, name, usage string, words []string, values []T) {
 	c := &choice[T]{value, words, values}
 	cmd.Flags().Var(c, name, usage+": "+c.list()+" (default: from the file)")
 }
 
-type choice[T ~uint8] struct {
+type choice[T ~uint8 | ~int] struct {
 	value  *T
 	words  []string
 	values []T
