@@ -1,7 +1,6 @@
 package cbf
 
 import (
-	"errors"
 	"io"
 	"math"
 	"slices"
@@ -13,7 +12,7 @@ import (
 	"github.com/orthant-opt/orthant/prox"
 )
 
-// Problem is to minimize or maximize Qᵀx + Constant, with Lower ≤ x ≤ Upper and
+// A Problem is to minimize or maximize Qᵀx + Constant, with Lower ≤ x ≤ Upper and
 // Gx − C in the product of Cones.
 //
 // x holds the file's scalar variables, and then the lower triangle of each matrix
@@ -28,48 +27,29 @@ type Problem struct {
 	C            []float64
 	Cones        []prox.Cone
 
-	Warnings []string // what was changed in reading
+	Warnings []string // what was passed over or assumed
 }
 
-// Options control reading. The zero value is the default.
+// Options are the choices in reading. The zero value reads a file strictly.
 type Options struct {
-	// Relax reads integer variables as continuous ones.
-	Relax bool
+	Relax bool // read integer variables as continuous ones, in place of [format.ErrInteger]
 }
 
-// ErrInteger is the cause of refusing a file with integer variables.
-var ErrInteger = errors.New("integer variables are not supported")
-
-// Error is a fault in a file.
-type Error = source.Error
-
-// Read reads a problem. A fault in the file is an [*Error], which names the line.
-func Read(in io.Reader, options Options) (*Problem, error) {
-	f, err := source.ReadText(in)
+// Read returns the problem in the rest of r. A fault in the file is a [*format.Error].
+func Read(r io.Reader, options Options) (*Problem, error) {
+	f, err := source.ReadText(r)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	r := reader{
+	file := reader{
 		Scanner: scan.New(f, scan.Syntax{Comments: "#"}), options: options,
 		seen: map[string]bool{}, powers: map[string][]prox.Cone{},
 	}
-	for r.Next() && r.Expect(1, "a keyword") {
-		r.readSection()
+	if file.read(); !file.OK() {
+		return nil, file.Err()
 	}
-	switch {
-	case !r.seen["OBJSENSE"] || !r.inData:
-		r.Failf("the file is cut short: it needs OBJSENSE and some coefficients")
-	case r.variables.len() == 0:
-		r.Failf("the problem has no variables")
-	}
-	if r.OK() {
-		r.finish()
-	}
-	if !r.OK() {
-		return nil, r.Err()
-	}
-	return &r.problem, nil
+	return &file.problem, nil
 }
 
 type reader struct {
@@ -94,6 +74,22 @@ type space struct {
 }
 
 func (s *space) len() int { return s.scalars + s.packed }
+
+// read goes through the whole file.
+func (r *reader) read() {
+	for r.Next() && r.Expect(1, "a keyword") {
+		r.readSection()
+	}
+	switch {
+	case !r.seen["OBJSENSE"] || !r.inData:
+		r.Failf("the file is cut short: it needs OBJSENSE and some coefficients")
+	case r.variables.len() == 0:
+		r.Failf("the problem has no variables")
+	}
+	if r.OK() {
+		r.finish()
+	}
+}
 
 // finish turns the cones of the variables into bounds and rows, and builds the problem.
 func (r *reader) finish() {

@@ -12,12 +12,13 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/cbf"
 	"github.com/orthant-opt/orthant/internal/testutil"
 	"github.com/orthant-opt/orthant/prox"
 )
 
-func Example() {
+func ExampleRead() {
 	p, err := cbf.Read(strings.NewReader("VER\n3\nOBJSENSE\nMIN\nVAR\n3 1\nEXP 3\nOBJACOORD\n1\n0 1\n"), cbf.Options{})
 	if err != nil {
 		log.Fatal(err)
@@ -68,7 +69,7 @@ func TestSemidefiniteVariablesAndConstraints(t *testing.T) {
 func TestIntegersNeedRelax(t *testing.T) {
 	text := strings.Replace(scalar, "CON;", "INT;1;0;CON;", 1)
 	_, err := cbf.Read(file(text), cbf.Options{})
-	testutil.Refused(t, err, cbf.ErrInteger, "line 24")
+	testutil.Refused(t, err, format.ErrInteger, "line 24")
 	p, err := cbf.Read(file(text), cbf.Options{Relax: true})
 	if testutil.Must(t, err); len(p.Warnings) != 1 {
 		t.Errorf("the warnings are %q", p.Warnings)
@@ -118,7 +119,7 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		p, err := cbf.Read(file(text), cbf.Options{Relax: true})
 		if err != nil {
-			if _, placed := errors.AsType[*cbf.Error](err); !placed {
+			if _, placed := errors.AsType[*format.Error](err); !placed {
 				t.Errorf("%v has no place", err)
 			}
 			return

@@ -4,6 +4,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/format/internal/scan"
 	"github.com/orthant-opt/orthant/internal/source"
 	"github.com/orthant-opt/orthant/prox"
 )
@@ -51,11 +53,14 @@ func (r *reader) readStructure(name string) {
 	case "PSDCON":
 		r.readMatrices(&r.constraints, name)
 	case "INT":
-		if !r.options.Relax {
-			r.FailAt(r.Line, ErrInteger)
-		}
-		r.problem.Warnings = append(r.problem.Warnings, "integer variables are taken as continuous")
-		r.list(name, 1, func(w [][]byte) { r.variable(w[0]) })
+		line := r.Line
+		r.list(name, 1, func(w [][]byte) {
+			if !r.options.Relax {
+				r.FailAt(line, format.ErrInteger)
+			}
+			r.problem.Warnings = []string{scan.Relaxed}
+			r.variable(w[0])
+		})
 	default:
 		r.Failf("the section %s is not supported", source.Quote(name))
 	}

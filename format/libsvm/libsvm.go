@@ -16,6 +16,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/source"
 	"github.com/orthant-opt/orthant/linop"
@@ -28,17 +29,8 @@ type Options struct {
 
 	// Part selects a share of the rows. Its columns and IndexBase are those that the share
 	// alone implies; the processes that read the shares must agree on them.
-	Part Part
+	Part format.Part
 }
-
-// Part selects one of several consecutive shares of the rows. The zero value selects all.
-type Part = source.Part
-
-// Error is a fault in a file, with its line.
-type Error = source.Error
-
-// ErrMissing is the cause of an [Error] that DropMissing would remove.
-var ErrMissing = source.ErrMissing
 
 // Data is the content of a file.
 type Data struct {
@@ -48,9 +40,9 @@ type Data struct {
 	Dropped   []int         // the rows left out, counting the rows of data from 0
 }
 
-// Read returns the data in the rest of r.
-func Read(r io.Reader, o Options) (*Data, error) {
-	if err := o.Part.Check(); err != nil {
+// Read returns the data in the rest of r. A fault in the file is a [*format.Error].
+func Read(r io.Reader, options Options) (*Data, error) {
+	if err := source.CheckPart(options.Part); err != nil {
 		return nil, err
 	}
 	f, err := source.ReadText(r)
@@ -62,8 +54,8 @@ func Read(r io.Reader, o Options) (*Data, error) {
 	if !ok {
 		return nil, f.Errorf(0, "%w", source.NoData("the file holds no data"))
 	}
-	p := parser{file: f, labelled: !isPair(f.Data, first), drop: o.DropMissing}
-	spans := source.Span{End: len(f.Data)}.Share(f.Data, o.Part).Split(f.Data)
+	p := parser{file: f, labelled: !isPair(f.Data, first), drop: options.DropMissing}
+	spans := source.Span{End: len(f.Data)}.Share(f.Data, options.Part).Split(f.Data)
 	pieces, err := p.allocate(spans)
 	if err != nil {
 		return nil, f.Errorf(0, "%w", err)
@@ -74,7 +66,7 @@ func Read(r io.Reader, o Options) (*Data, error) {
 			return nil, f.Errorf(f.LineAt(c.errAt), "%w", c.err)
 		}
 	}
-	return p.gather(pieces, o.ZeroBased)
+	return p.gather(pieces, options.ZeroBased)
 }
 
 // parser holds the arrays into which all pieces write.

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/source"
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
@@ -45,7 +46,7 @@ func agrees(t *testing.T, text string, parts int) {
 	var labels []float64
 	var rows []map[int]float64
 	for k := range parts {
-		d, err := Read(strings.NewReader(text), Options{Part: Part{Index: k, Count: parts}})
+		d, err := Read(strings.NewReader(text), Options{Part: format.Part{Index: k, Count: parts}})
 		testutil.Must(t, err)
 		labels = append(labels, d.Labels...)
 		n, _ := d.X.Dims()
@@ -144,7 +145,7 @@ func TestManyPieces(t *testing.T) {
 	rows := strings.Count(block, "\n")
 	text = block + "1 1:NA 2:1\n" + block + "? 1:1\n" + block
 	_, err := Read(strings.NewReader(text), Options{})
-	if e, ok := errors.AsType[*Error](err); !ok || e.Line != rows+1 || !errors.Is(err, ErrMissing) {
+	if e, ok := errors.AsType[*format.Error](err); !ok || e.Line != rows+1 || !errors.Is(err, format.ErrMissing) {
 		t.Errorf("got %v", err)
 	}
 	d, err := Read(strings.NewReader(text), Options{DropMissing: true})
@@ -164,7 +165,7 @@ func FuzzRead(f *testing.F) {
 		_, err := Read(strings.NewReader(text), Options{})
 		if err == nil {
 			agrees(t, text, 2)
-		} else if _, ok := errors.AsType[*Error](err); !ok {
+		} else if _, ok := errors.AsType[*format.Error](err); !ok {
 			t.Fatalf("the error has no place: %v", err)
 		}
 	})

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -17,7 +19,7 @@ func (p *parser) parse(c *piece, span source.Span) {
 			end, err := p.parseRow(c, text, i)
 			switch {
 			case err == nil:
-			case p.drop && errors.Is(err, ErrMissing):
+			case p.drop && errors.Is(err, format.ErrMissing):
 				c.dropped = append(c.dropped, c.rows+len(c.dropped))
 			default:
 				c.err, c.errAt = err, i
@@ -108,7 +110,7 @@ func (p *parser) oddPair(text []byte, i int, leading bool) (end int, err error) 
 	case digits == 0 || digits < len(name):
 		return i, fmt.Errorf("the index in %s is not a whole number from 0 up", source.Quote(word))
 	case j > source.MaxDimension:
-		return i, fmt.Errorf("%w: the index in %s is past the limit of %d", source.ErrTooLarge, source.Quote(word), source.MaxDimension)
+		return i, fmt.Errorf("%w: the index in %s is past the limit of %d", orthant.ErrTooLarge, source.Quote(word), source.MaxDimension)
 	case len(value) == 0:
 		return i, fmt.Errorf("%s has no value after its colon", source.Quote(word))
 	}
@@ -118,7 +120,7 @@ func (p *parser) oddPair(text []byte, i int, leading bool) (end int, err error) 
 // badNumber says why word is not a finite number.
 func badNumber(word []byte) error {
 	if source.IsMissing(word) {
-		return fmt.Errorf("%w (%s)", ErrMissing, source.Quote(word))
+		return fmt.Errorf("%w (%s)", format.ErrMissing, source.Quote(word))
 	}
 	if v, ok := source.ParseFloat(word); ok && math.IsInf(v, 0) {
 		return fmt.Errorf("%s is not finite", source.Quote(word))

@@ -1,7 +1,6 @@
 package mps
 
 import (
-	"errors"
 	"io"
 
 	"github.com/orthant-opt/orthant/format/internal/scan"
@@ -9,7 +8,7 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// Problem is the content of a file. The package comment gives its form.
+// A Problem is the content of a file. The package comment gives its form.
 type Problem struct {
 	Name     string
 	Maximize bool
@@ -23,22 +22,15 @@ type Problem struct {
 	Lower, Upper       []float64
 
 	Rows, Columns []string // the names
-	Warnings      []string // where the file could have been read in another way
+	Warnings      []string // what was passed over or assumed
 }
 
-// Options control reading. The zero value is the default.
+// Options are the choices in reading. The zero value reads a file strictly.
 type Options struct {
-	// Relax reads integer columns as continuous ones.
-	Relax bool
+	Relax bool // read integer variables as continuous ones, in place of [format.ErrInteger]
 }
 
-// ErrInteger is the cause of refusing a file with integer columns.
-var ErrInteger = errors.New("integer variables are not supported")
-
-// Error is a fault in a file.
-type Error = source.Error
-
-// Read reads a problem. A fault in the file is an [*Error], which names the line.
+// Read returns the problem in the rest of r. A fault in the file is a [*format.Error].
 func Read(r io.Reader, options Options) (*Problem, error) {
 	f, err := source.ReadText(r)
 	if err != nil {

@@ -11,11 +11,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/mps"
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
 
-func Example() {
+func ExampleRead() {
 	p, err := mps.Read(strings.NewReader(`ROWS
  N cost
  G demand
@@ -174,7 +175,7 @@ func TestFaultsAreNamed(t *testing.T) {
 	for _, f := range faults {
 		_, err := mps.Read(strings.NewReader(strings.Replace(whole, f[0], f[1], 1)), mps.Options{})
 		refused(t, err, f[2])
-		same(t, "ErrInteger", errors.Is(err, mps.ErrInteger), strings.Contains(f[2], "integer"))
+		same(t, "format.ErrInteger", errors.Is(err, format.ErrInteger), strings.Contains(f[2], "integer"))
 	}
 }
 
@@ -195,7 +196,7 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		p, err := mps.Read(strings.NewReader(text), mps.Options{Relax: true})
 		if err != nil {
-			if _, placed := errors.AsType[*mps.Error](err); !placed {
+			if _, placed := errors.AsType[*format.Error](err); !placed {
 				t.Errorf("%v has no place", err)
 			}
 			return

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/format/internal/scan"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -84,9 +86,9 @@ func (r *reader) readMarker() {
 // relax is called on a line that makes columns integer.
 func (r *reader) relax() {
 	if !r.options.Relax {
-		r.FailAt(r.Line, ErrInteger)
+		r.FailAt(r.Line, format.ErrInteger)
 	}
-	r.warnOnce("integer", "integer columns are taken as continuous")
+	r.warnOnce("integer", scan.Relaxed)
 }
 
 // readSides reads a line of RHS or RANGES.

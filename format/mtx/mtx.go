@@ -23,12 +23,12 @@ import (
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
-// Error is a fault in a file, with its line.
-type Error = source.Error
+// Options are the choices in reading, of which this format has none.
+type Options struct{}
 
 // Read returns the matrix in the rest of r: a *mat.Dense for an array, and a *linop.Sparse
-// for coordinates. Every value must be finite.
-func Read(r io.Reader) (mat.Matrix, error) {
+// for coordinates. Every value must be finite. A fault in the file is a [*format.Error].
+func Read(r io.Reader, options Options) (mat.Matrix, error) {
 	f, err := source.ReadText(r)
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/testutil"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -31,7 +32,7 @@ var good = map[string]string{
 
 func TestGoodFiles(t *testing.T) {
 	for text, want := range good {
-		a, err := Read(strings.NewReader(banner + text))
+		a, err := Read(strings.NewReader(banner+text), Options{})
 		testutil.Must(t, err)
 		if got := fmt.Sprint(mat.DenseCopyOf(a).RawMatrix().Data); got != want {
 			t.Errorf("%q: got %s, want %s", text, got, want)
@@ -66,7 +67,7 @@ var bad = map[string]string{
 
 func TestBadFiles(t *testing.T) {
 	for text, want := range bad {
-		if _, err := Read(strings.NewReader(banner + text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Read(strings.NewReader(banner+text), Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}
@@ -86,7 +87,7 @@ func TestManyPieces(t *testing.T) {
 		array = fmt.Appendf(array, "%.16e\n", want.At(k%rows, k/rows))
 	}
 	for _, text := range [][]byte{coordinate, array} {
-		if got, err := Read(bytes.NewReader(text)); err != nil || !mat.Equal(got, want) {
+		if got, err := Read(bytes.NewReader(text), Options{}); err != nil || !mat.Equal(got, want) {
 			t.Errorf("%.40q: the matrix differs (%v)", text, err)
 		}
 	}
@@ -103,9 +104,9 @@ func FuzzRead(f *testing.F) {
 		if slow.MatchString(text) {
 			return
 		}
-		a, err := Read(strings.NewReader(text))
+		a, err := Read(strings.NewReader(text), Options{})
 		if err != nil {
-			if _, ok := errors.AsType[*Error](err); !ok {
+			if _, ok := errors.AsType[*format.Error](err); !ok {
 				t.Fatalf("the error has no place: %v", err)
 			}
 			return
@@ -123,13 +124,13 @@ func BenchmarkRead(b *testing.B) {
 		}
 		return text
 	}, func(r io.Reader) error {
-		_, err := Read(r)
+		_, err := Read(r, Options{})
 		return err
 	})
 }
 
 func ExampleRead() {
-	a, err := Read(strings.NewReader("%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 1 -1\n"))
+	a, err := Read(strings.NewReader("%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 1 -1\n"), Options{})
 	if err != nil {
 		fmt.Println(err)
 		return

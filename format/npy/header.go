@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/source"
 )
@@ -69,7 +70,7 @@ func headerText(data []byte) (text []byte, end int, err error) {
 		return nil, 0, fmt.Errorf("this is version %d of the .npy format, and versions 1 to 3 can be read", major)
 	}
 	if size > longest {
-		return nil, 0, fmt.Errorf("%w: the header claims %s", source.ErrTooLarge, memory.Size(float64(size)))
+		return nil, 0, fmt.Errorf("%w: the header claims %s", orthant.ErrTooLarge, memory.Size(float64(size)))
 	}
 	if end = start + int(size); end > len(data) {
 		return nil, 0, cutShort

@@ -11,21 +11,16 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
 // Options are the choices in reading. The zero value reads a whole file.
 type Options struct {
-	Part Part
+	Part format.Part // of the rows
 }
 
-// Part selects one of several consecutive shares of the rows. The zero value selects all.
-type Part = source.Part
-
-// Error is a fault in a file.
-type Error = source.Error
-
-// Array is the content of a file.
+// An Array is the content of a file.
 type Array struct {
 	Shape    []int      // as the file gives it
 	Values   *mat.Dense // a vector is one column; NaN and ±Inf are kept
@@ -34,16 +29,16 @@ type Array struct {
 	file *source.File // if Values points into it
 }
 
-// Read returns the array in the rest of r.
-func Read(r io.Reader, o Options) (*Array, error) {
-	if err := o.Part.Check(); err != nil {
+// Read returns the array in the rest of r. A fault in the file is a [*format.Error].
+func Read(r io.Reader, options Options) (*Array, error) {
+	if err := source.CheckPart(options.Part); err != nil {
 		return nil, err
 	}
 	f, err := source.Read(r)
 	if err != nil {
 		return nil, err
 	}
-	a, err := decode(f, o.Part)
+	a, err := decode(f, options.Part)
 	if err != nil {
 		err = f.Errorf(0, "%w", err)
 	}
@@ -62,7 +57,7 @@ func (a *Array) Close() error {
 	return a.file.Close()
 }
 
-func decode(f *source.File, part Part) (*Array, error) {
+func decode(f *source.File, part format.Part) (*Array, error) {
 	h, err := parseHeader(f.Data)
 	if err != nil {
 		return nil, err
@@ -78,7 +73,7 @@ func decode(f *source.File, part Part) (*Array, error) {
 	if have > need {
 		return nil, fmt.Errorf("%d bytes follow the array; a file must hold just one", have-need)
 	}
-	first, end := part.Range(rows)
+	first, end := source.Range(part, rows)
 	if err := source.CheckShape(end-first, cols); err != nil {
 		return nil, err
 	}

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/source"
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
 
@@ -50,10 +52,10 @@ func checkType[T number](t *testing.T, code string) {
 			}
 		}
 		file, _ := binary.Append(start(byte(1+variant%3), mark+code, fortran, fmt.Sprint(rows, ", ", cols), variant/4), order, values)
-		for _, part := range []Part{{}, {Index: 1, Count: 3}, {Index: 199, Count: 200}} {
+		for _, part := range []format.Part{{}, {Index: 1, Count: 3}, {Index: 199, Count: 200}} {
 			a, err := Read(bytes.NewReader(file), Options{Part: part})
 			testutil.Must(t, err)
-			first, end := part.Range(rows)
+			first, end := source.Range(part, rows)
 			var want []float64
 			for k := first * cols; k < end*cols; k++ {
 				want = append(want, float64(entry(k/cols, k%cols, signed)))

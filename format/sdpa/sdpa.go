@@ -1,50 +1,47 @@
 package sdpa
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/internal/scan"
 	"github.com/orthant-opt/orthant/internal/source"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/prox"
 )
 
-// Problem is to minimize Qᵀx with Gx − C in the product of Cones.
+// A Problem is to minimize Qᵀx with Gx − C in the product of Cones.
 type Problem struct {
 	Q     []float64
 	G     *linop.Sparse // column i is the matrix F_(i+1)
 	C     []float64     // the matrix F_0
 	Cones []prox.Cone   // for each block, a [prox.Semidefinite] or, if diagonal, a [prox.NonNegative]
+
+	Warnings []string // what was passed over or assumed
 }
 
-// Error is a fault in a file.
-type Error = source.Error
+// Options are the choices in reading. The zero value reads a file strictly.
+type Options struct {
+	Relax bool // read integer variables as continuous ones, in place of [format.ErrInteger]
+}
 
-// Read reads a problem. A fault in the file is an [*Error], which names the line.
-func Read(in io.Reader) (*Problem, error) {
-	f, err := source.ReadText(in)
+// Read returns the problem in the rest of r. A fault in the file is a [*format.Error].
+func Read(r io.Reader, options Options) (*Problem, error) {
+	f, err := source.ReadText(r)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	r := reader{Scanner: scan.New(f, scan.Syntax{Comments: `"*`, Punctuation: ",{}()="}), start: []int{0}}
-	variables, blocks := r.readCount("variables"), r.readCount("blocks")
-	r.readList(blocks, "the sizes of the blocks", r.readBlock)
-	r.readList(variables, "the objective", func(word []byte) { r.problem.Q = append(r.problem.Q, r.Number(word)) })
-	r.mentioned = make([]bool, len(r.problem.Q)+1)
-	for r.Next() && r.Expect(5, "a matrix, a block, a row, a column and a value") {
-		r.readEntry()
+	file := reader{Scanner: scan.New(f, scan.Syntax{Comments: `"*`, Punctuation: ",{}()="}), start: []int{0}}
+	file.read()
+	if file.readExtensions(f, options); !file.OK() {
+		return nil, file.Err()
 	}
-	if i := slices.Index(r.mentioned[1:], false); i >= 0 {
-		r.FailAt(0, fmt.Errorf("the matrix %d has no entries, so the file may be cut short", i+1))
-	}
-	r.problem.G, r.problem.C = r.matrices.Matrix(r.Scanner, r.rows(), variables), r.constant.Vector(r.Scanner, r.rows())
-	if !r.OK() {
-		return nil, r.Err()
-	}
-	return &r.problem, nil
+	return &file.problem, nil
 }
 
 type reader struct {
@@ -56,6 +53,39 @@ type reader struct {
 }
 
 func (r *reader) rows() int { return r.start[len(r.start)-1] }
+
+// read goes through the whole file.
+func (r *reader) read() {
+	variables, blocks := r.readCount("variables"), r.readCount("blocks")
+	r.readList(blocks, "the sizes of the blocks", r.readBlock)
+	r.readList(variables, "the objective", func(word []byte) { r.problem.Q = append(r.problem.Q, r.Number(word)) })
+	r.mentioned = make([]bool, len(r.problem.Q)+1)
+	for r.Next() {
+		r.readEntry()
+	}
+	if i := slices.Index(r.mentioned[1:], false); i >= 0 {
+		r.FailAt(0, fmt.Errorf("the matrix %d has no entries, so the file may be cut short", i+1))
+	}
+	r.problem.G, r.problem.C = r.matrices.Matrix(r.Scanner, r.rows(), variables), r.constant.Vector(r.Scanner, r.rows())
+}
+
+// readExtensions looks for the sections of SCIP-SDP. They are written as comments, but
+// to pass over them would be to read another problem.
+func (r *reader) readExtensions(f *source.File, options Options) {
+	if !bytes.Contains(f.Data, []byte("*INTEGER")) && !bytes.Contains(f.Data, []byte("*RANK1")) {
+		return
+	}
+	for n, line := range f.Lines() {
+		switch string(bytes.TrimRight(line, "* \t")) {
+		case "*INTEGER":
+			if r.problem.Warnings = []string{scan.Relaxed}; !options.Relax {
+				r.FailAt(n, format.ErrInteger)
+			}
+		case "*RANK1":
+			r.FailAt(n, errors.New("constraints on a block's rank are not supported"))
+		}
+	}
+}
 
 // readCount reads a line that starts with a positive number.
 func (r *reader) readCount(what string) (n int) {
@@ -95,8 +125,12 @@ func (r *reader) readBlock(word []byte) {
 	}
 }
 
+// readEntry reads a line of five numbers, which a comment may follow.
 func (r *reader) readEntry() {
 	w := r.Words
+	if remark := len(w) > 5 && w[5][0] == '*'; !remark && !r.Expect(5, "a matrix, a block, a row, a column and a value") {
+		return
+	}
 	matrix := r.Integer(w[0], "the matrix", 0, len(r.problem.Q))
 	block := r.Integer(w[1], "the block", 1, len(r.problem.Cones)) - 1
 	if !r.OK() {

@@ -11,14 +11,15 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/sdpa"
 	"github.com/orthant-opt/orthant/internal/testutil"
 	"github.com/orthant-opt/orthant/prox"
 )
 
 // To minimize x with [x 1; 1 x] positive semidefinite.
-func Example() {
-	p, err := sdpa.Read(strings.NewReader("1\n1\n2\n1\n0 1 1 2 -1\n1 1 1 1 1\n1 1 2 2 1\n"))
+func ExampleRead() {
+	p, err := sdpa.Read(strings.NewReader("1\n1\n2\n1\n0 1 1 2 -1\n1 1 1 1 1\n1 1 2 2 1\n"), sdpa.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -43,7 +44,7 @@ func TestSpellingsOfOneProblem(t *testing.T) {
 		{"", ""}, {"\n", "\r\n"}, {`"`, "*"}, {"2\n2\n", "2 = mDIM\n2=nBLOCK\n"}, {"2 -2", "(2, -2) = bLOCKsTRUCT"},
 		{"10 20", "{+10.0,\n+2e1}"}, {"2 1 2 1", "2 1 1 2"}, {" ", "\t"},
 	} {
-		p, err := sdpa.Read(strings.NewReader(strings.ReplaceAll(whole, change[0], change[1])))
+		p, err := sdpa.Read(strings.NewReader(strings.ReplaceAll(whole, change[0], change[1])), sdpa.Options{})
 		testutil.Must(t, err)
 		testutil.NearSlice(t, "Q", p.Q, []float64{10, 20}, 0)
 		testutil.NearSlice(t, "C", p.C, []float64{0, 3 * math.Sqrt2, 0, 0, 4}, 1e-15)
@@ -75,10 +76,28 @@ var faults = [][3]string{
 
 func TestFaultsAreNamed(t *testing.T) {
 	for _, f := range faults {
-		_, err := sdpa.Read(strings.NewReader(strings.Replace(whole, f[0], f[1], 1)))
+		_, err := sdpa.Read(strings.NewReader(strings.Replace(whole, f[0], f[1], 1)), sdpa.Options{})
 		if err == nil || !strings.Contains(err.Error(), f[2]) {
 			t.Errorf("got the error %v, want one that mentions %s", err, f[2])
 		}
+	}
+}
+
+func TestSectionsWrittenAsComments(t *testing.T) {
+	read := func(tail string, relax bool) (*sdpa.Problem, error) {
+		return sdpa.Read(strings.NewReader(whole+"\n"+tail), sdpa.Options{Relax: relax})
+	}
+	if _, err := read("*INTEGER\r\n*1\r\n", false); !errors.Is(err, format.ErrInteger) {
+		t.Errorf("integer variables: got %v", err)
+	}
+	if p, err := read("*INTEGER*\n*1\n", true); err != nil || len(p.Warnings) != 1 {
+		t.Errorf("relaxed: got %v, %v", p, err)
+	}
+	if _, err := read("*RANK1\n*1\n", true); err == nil {
+		t.Error("a constraint on the rank was passed over")
+	}
+	if p, err := read("*INTEGER entries only\n2 2 2 2 8 * a remark\n", false); err != nil || p.Warnings != nil {
+		t.Errorf("a remark: got %v, %v", p, err)
 	}
 }
 
@@ -88,9 +107,9 @@ func FuzzRead(f *testing.F) {
 		f.Add(strings.Replace(whole, fault[0], fault[1], 1))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		p, err := sdpa.Read(strings.NewReader(text))
+		p, err := sdpa.Read(strings.NewReader(text), sdpa.Options{})
 		if err != nil {
-			if _, placed := errors.AsType[*sdpa.Error](err); !placed {
+			if _, placed := errors.AsType[*format.Error](err); !placed {
 				t.Errorf("%v has no place", err)
 			}
 			return
@@ -115,7 +134,7 @@ func BenchmarkRead(b *testing.B) {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			b.SetBytes(int64(text.Len()))
 			for b.Loop() {
-				_, err := sdpa.Read(strings.NewReader(text.String()))
+				_, err := sdpa.Read(strings.NewReader(text.String()), sdpa.Options{})
 				testutil.Must(b, err)
 			}
 		})

@@ -6,11 +6,13 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf16"
+
+	"github.com/orthant-opt/orthant/format"
 )
 
 // show returns what Read makes of text: the names, then the rows.
 func show(text string) string {
-	t, err := Read(strings.NewReader(text))
+	t, err := Read(strings.NewReader(text), Options{})
 	if err != nil {
 		return err.Error()
 	}
@@ -189,14 +191,10 @@ func TestOptionsSettleDoubt(t *testing.T) {
 		{"1,5\n2,25\n", Options{Decimal: ',', Delimiter: ','}, 1},
 		{"2020,2021\n5,6\n", Options{Header: HasHeader}, 5},
 		{"0,1,2\n0.5,6,7\n", Options{Header: NoHeader}, 0},
-		{"1,2,3\n4\n5,6\n", Options{Skip: 2}, 5},
+		{"1,2,3\n4\n5,6\n", Options{SkipLines: 2}, 5},
 		{"5:6\n", Options{Delimiter: ':'}, 5},
 	} {
-		r, err := NewReader(strings.NewReader(c.text), c.o)
-		if err != nil {
-			t.Fatalf("%q: %v", c.text, err)
-		}
-		if got, err := r.Read(Selection{Numbers: []int{0}}); err != nil || got.Values.At(0, 0) != c.want {
+		if got, err := Read(strings.NewReader(c.text), c.o); err != nil || got.Values.At(0, 0) != c.want {
 			t.Errorf("%q with %+v: got %v, %v", c.text, c.o, got, err)
 		}
 	}
@@ -204,18 +202,18 @@ func TestOptionsSettleDoubt(t *testing.T) {
 
 func TestDecimalMarkIsSettledAnywhere(t *testing.T) {
 	head := "a;b\n" + strings.Repeat("1,234;2\n", 50_000)
-	if _, err := Read(strings.NewReader(head)); !errors.Is(err, ErrDecimal) {
+	if _, err := Read(strings.NewReader(head), Options{}); !errors.Is(err, format.ErrDecimal) {
 		t.Errorf("got %v", err)
 	}
-	if got, err := Read(strings.NewReader(head + "1;2,5\n")); err != nil || got.Values.At(0, 0) != 1.234 {
+	if got, err := Read(strings.NewReader(head+"1;2,5\n"), Options{}); err != nil || got.Values.At(0, 0) != 1.234 {
 		t.Errorf("a decimal comma in the last row settled nothing: %v", err)
 	}
 }
 
 func TestSkippedLinesAreNoted(t *testing.T) {
 	for name, want := range map[string]string{"plain": "[]", "title": "line 1: skipped", "units": "line 2: skipped", "totals": "line 4: skipped"} {
-		r, err := NewReader(strings.NewReader(sameTable[name]), Options{})
-		if err != nil || !strings.Contains(fmt.Sprint(r.Notes), want) {
+		r, err := Read(strings.NewReader(sameTable[name]), Options{})
+		if err != nil || !strings.Contains(fmt.Sprint(r.Warnings), want) {
 			t.Errorf("%s: got %v, %v", name, r, err)
 		}
 	}

@@ -2,11 +2,10 @@ package table
 
 import (
 	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,64 +13,22 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
 
-func open(t testing.TB, text string) *Reader {
-	t.Helper()
-	r, err := NewReader(strings.NewReader(text), Options{})
-	testutil.Must(t, err)
-	return r
-}
-
-// A file of many pieces, written by encoding/csv, with gaps and with quoted
-// line breaks that fall on the cuts between pieces.
-func TestLargeTableRoundTrip(t *testing.T) {
-	rng := testutil.Rand(1)
-	var file bytes.Buffer
-	w := csv.NewWriter(&file)
-	w.Write([]string{"x", "note", "y"})
-	var want Table
-	var values []float64
-	var notes []string
-	for i, line := 0, 2; file.Len() < 3<<20; i++ {
-		x, y := rng.NormFloat64(), math.Exp(40*rng.NormFloat64())
-		breaks := rng.IntN(20)
-		note := fmt.Sprintf("\"n%d\",%s.", i, strings.Repeat("\n1,a,2", breaks))
-		cells := []string{fmt.Sprint(x), note, fmt.Sprint(y)}
-		if i%97 == 50 {
-			cells[2], want.Dropped = "NA", append(want.Dropped, i)
-		} else {
-			values, notes, want.Lines = append(values, y, x), append(notes, note), append(want.Lines, line)
-		}
-		w.Write(cells)
-		if line += 1 + breaks; i%13 == 0 {
-			w.Write(nil)
-			line++
-		}
-	}
-	w.Flush()
-	got, err := open(t, file.String()).Read(Selection{Numbers: []int{2, 0}, Texts: []int{1}, Missing: DropMissing, Lines: true})
-	testutil.Must(t, err)
-	if !slices.Equal(got.Values.RawMatrix().Data, values) || !slices.Equal(got.Texts[0], notes) {
-		t.Error("the cells differ")
-	}
-	if !slices.Equal(got.Dropped, want.Dropped) || !slices.Equal(got.Lines, want.Lines) {
-		t.Error("the dropped rows or the lines differ")
-	}
-}
-
 func TestFirstErrorWins(t *testing.T) {
 	good := strings.Repeat("1.5,2.5\n", 100_000)
-	_, err := Read(strings.NewReader(good + "1,x\n" + good + "y,1\n"))
-	if e, ok := errors.AsType[*Error](err); !ok || e.Line != 100_001 || e.Column != 2 {
+	_, err := Read(strings.NewReader(good+"1,x\n"+good+"y,1\n"), Options{})
+	if e, ok := errors.AsType[*format.Error](err); !ok || e.Line != 100_001 || e.Column != 2 {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestWideTable(t *testing.T) {
 	row := strings.Repeat("1,", 99_999) + "2\n"
-	got, err := Read(strings.NewReader(row + row + strings.Repeat("\n", 1<<20) + row))
+	got, err := Read(strings.NewReader(row+row+strings.Repeat("\n", 1<<20)+row), Options{})
 	testutil.Must(t, err)
 	if rows, cols := got.Values.Dims(); rows != 3 || cols != 100_000 || mat.Sum(got.Values) != 300_003 {
 		t.Errorf("got %d × %d", rows, cols)
@@ -79,29 +36,54 @@ func TestWideTable(t *testing.T) {
 }
 
 func TestCutWithinAQuotedCellIsRefused(t *testing.T) {
-	r := open(t, "a,b\n1,\"x"+strings.Repeat("\n2,y", 50)+"\"\n")
-	if _, err := r.Read(Selection{Numbers: []int{0}, Part: Part{Count: 2}}); err == nil || !strings.Contains(err.Error(), "in parts") {
+	text := "a,b\n1,\"x" + strings.Repeat("\n2,y", 50) + "\"\n"
+	_, err := Read(strings.NewReader(text), Options{Numbers: []string{"a"}, Part: format.Part{Count: 2}})
+	if err == nil || !strings.Contains(err.Error(), "in parts") {
 		t.Errorf("got %v", err)
 	}
 }
 
-func TestMisuseIsAnError(t *testing.T) {
-	r := open(t, "1,2\n")
-	for _, s := range []Selection{
-		{Numbers: []int{2}}, {Numbers: []int{-1}}, {Numbers: []int{0}, Texts: []int{0}}, {Missing: 9}, {Part: Part{Index: 2, Count: 2}},
+func TestChosenColumns(t *testing.T) {
+	const text = "day,a,kind,b\n2024-01-02,1,u,2\n2024-01-03,3,v,4\n"
+	for _, c := range []struct {
+		o    Options
+		want string
+	}{
+		{Options{Numbers: []string{"B", "2"}}, "[b a] [2 1 4 3] [] []"},
+		{Options{Text: []string{"kind", "day"}}, "[a b] [1 2 3 4] [[u v] [2024-01-02 2024-01-03]] []"},
+		{Options{Numbers: []string{}, Text: []string{"a"}}, "[] [] [[1 3]] []"},
+		{Options{}, `line 2, column 3 ("kind"): "u" is not a number`},
+		{Options{Numbers: []string{"5"}}, `there is no column "5"; give a position from 1 to 4`},
+		{Options{Numbers: []string{"a"}, Text: []string{"2"}}, `column "a" is selected twice`},
 	} {
-		if _, err := r.Read(s); err == nil {
-			t.Errorf("%+v passed", s)
+		table, err := Read(strings.NewReader(text), c.o)
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(table.Names, table.Values.RawMatrix().Data, table.Text, table.Warnings)
+		}
+		if got != c.want {
+			t.Errorf("%+v: got %s, want %s", c.o, got, c.want)
 		}
 	}
-	for _, o := range []Options{{Delimiter: '1'}, {Delimiter: '"'}, {Decimal: ';'}, {Header: 9}} {
-		if _, err := NewReader(strings.NewReader("1,2\n"), o); err == nil {
-			t.Errorf("%+v passed", o)
+}
+
+func TestBadOptions(t *testing.T) {
+	for _, o := range []Options{
+		{Delimiter: '1'}, {Delimiter: '"'}, {Delimiter: 256 + ','}, {Decimal: ';'}, {Header: 9}, {SkipLines: -1}, {Part: format.Part{Index: 2, Count: 2}},
+	} {
+		if _, err := Read(strings.NewReader("1,2\n"), o); !errors.Is(err, orthant.ErrInvalid) {
+			t.Errorf("%+v: got %v", o, err)
 		}
 	}
-	r.Close()
-	if _, err := r.Read(Selection{}); err == nil {
-		t.Error("a closed reader read")
+}
+
+func TestHeaderAsText(t *testing.T) {
+	for want, name := range map[Header]string{DetectHeader: "auto", HasHeader: "yes", NoHeader: "no"} {
+		var got Header
+		testutil.Must(t, got.UnmarshalText([]byte(name)))
+		if text, _ := got.MarshalText(); got != want || string(text) != name {
+			t.Errorf("%s: got %d and %s", name, got, text)
+		}
 	}
 }
 
@@ -114,23 +96,15 @@ func FuzzRead(f *testing.F) {
 	for text := range badTables {
 		f.Add(text, uint8(0))
 	}
+	ofWholeFile := regexp.MustCompile(`^(this is|the file h|there is no column of|the gzip data|the text cannot)`)
 	f.Fuzz(func(t *testing.T, text string, mode uint8) {
-		o := Options{Header: Header(mode % 3), Decimal: "\x00.,"[mode/3%3], Delimiter: "\x00,;\t "[mode/9%5], Skip: uint(mode / 128)}
-		r, err := NewReader(strings.NewReader(text), o)
-		if err != nil {
-			return
+		o := Options{
+			Header: Header(mode % 3), Decimal: rune("\x00.,"[mode/3%3]), Delimiter: rune("\x00,;\t "[mode/9%5]),
+			SkipLines: int(mode / 128), DropMissing: true,
 		}
-		s := Selection{Missing: DropMissing, Lines: true}
-		for j, c := range r.Columns {
-			if c.Kind == Number {
-				s.Numbers = append(s.Numbers, j)
-			} else if c.Kind != Blank {
-				s.Labels = append(s.Labels, j)
-			}
-		}
-		whole, err := r.Read(s)
+		whole, err := Read(strings.NewReader(text), o)
 		if err != nil {
-			if e, ok := errors.AsType[*Error](err); !ok || e.Line == 0 {
+			if e, ok := errors.AsType[*format.Error](err); !ok || e.Line == 0 && !ofWholeFile.MatchString(err.Error()) {
 				t.Fatalf("the error has no line: %v", err)
 			}
 			return
@@ -140,8 +114,8 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("not finite: %v", want)
 		}
 		var joined []float64
-		for s.Part.Count = 3; s.Part.Index < 3; s.Part.Index++ {
-			part, err := r.Read(s)
+		for o.Part.Count = 3; o.Part.Index < 3; o.Part.Index++ {
+			part, err := Read(strings.NewReader(text), o)
 			if err != nil && strings.Contains(err.Error(), "in parts") {
 				return
 			}
@@ -170,7 +144,7 @@ func BenchmarkRead(b *testing.B) {
 				}
 				return bytes.Repeat(text, 10*scale)
 			}, func(r io.Reader) error {
-				_, err := Read(r)
+				_, err := Read(r, Options{})
 				return err
 			})
 		})

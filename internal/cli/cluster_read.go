@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/internal/source"
 )
@@ -133,7 +134,7 @@ func (c *cluster) read(in input.Options, path string, read func(*input.Options, 
 			in.Warn(fmt.Sprintf("%s is left out, since there is no rank %d to read it", next, c.Size()))
 		}
 	} else if size, regular := sizeOf(path); regular {
-		in.Part = source.Part{Index: c.Rank(), Count: c.Size()}
+		in.Part = format.Part{Index: c.Rank(), Count: c.Size()}
 		own, err = read(&in, path)
 		own.FileSize = size
 	} else {

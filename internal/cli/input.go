@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/orthant-opt/orthant/format/table"
 	"github.com/orthant-opt/orthant/internal/input"
+	"github.com/orthant-opt/orthant/internal/sheet"
 )
 
 // addDatasetFlags adds the flags of a command that reads samples.
@@ -30,7 +30,7 @@ func addWeightsFlag(cmd *cobra.Command, in *input.Options) {
 func addTableFlags(cmd *cobra.Command, in *input.Options) {
 	addIgnoreFlag(cmd, in)
 	addChoice(cmd, &in.Dates, "dates", "how to read 03/04/2024",
-		[]string{"dmy", "mdy"}, []table.DateOrder{table.DayFirst, table.MonthFirst})
+		[]string{"dmy", "mdy"}, []sheet.DateOrder{sheet.DayFirst, sheet.MonthFirst})
 	addFormatFlags(cmd, in)
 }
 
@@ -46,7 +46,7 @@ func addFormatFlags(cmd *cobra.Command, in *input.Options) {
 		[]string{"comma", "semicolon", "tab", "space", "pipe"}, []byte(",;\t |"))
 	addChoice(cmd, &in.Layout.Decimal, "decimal", "a table's decimal mark", []string{"point", "comma"}, []byte(".,"))
 	addChoice(cmd, &in.Layout.Header, "header", "whether a table's first row names its columns",
-		[]string{"yes", "no"}, []table.Header{table.HasHeader, table.NoHeader})
+		[]string{"yes", "no"}, []sheet.Header{sheet.HasHeader, sheet.NoHeader})
 	cmd.Flags().UintVar(&in.Layout.Skip, "skip-lines", 0, "pass over the first `n` lines of a table")
 }
 

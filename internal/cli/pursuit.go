@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/orthant-opt/orthant"
-	"github.com/orthant-opt/orthant/format/table"
 	"github.com/orthant-opt/orthant/internal/input"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/problems/pursuit"
 )
 
@@ -85,7 +85,7 @@ func readSystem(in *input.Options, matrix, rhs string) (mat.Matrix, []float64, e
 	if err != nil {
 		return nil, nil, err
 	}
-	b, err := finiteVector(&input.Options{Warn: in.Warn, Layout: table.Options{Decimal: in.Layout.Decimal}}, rhs)
+	b, err := finiteVector(&input.Options{Warn: in.Warn, Layout: sheet.Options{Decimal: in.Layout.Decimal}}, rhs)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/cbf"
 	"github.com/orthant-opt/orthant/format/mps"
 	"github.com/orthant-opt/orthant/format/sdpa"
@@ -27,22 +28,22 @@ var programReaders = map[string]func(f *source.File, relax bool) (*program, erro
 	"mps": readMPS, "qps": readMPS, "sdpa": readSDPA, "cbf": readCBF,
 }
 
-func readProgram(path, format string, relax bool) (*program, error) {
-	if format = strings.ToLower(format); format != "" && programReaders[format] == nil {
-		return nil, usagef("--format is %q, and must be mps, sdpa or cbf", format)
+func readProgram(path, kind string, relax bool) (*program, error) {
+	if kind = strings.ToLower(kind); kind != "" && programReaders[kind] == nil {
+		return nil, usagef("--format is %q, and must be mps, sdpa or cbf", kind)
 	}
 	f, err := source.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	if format == "" {
-		if format, err = programFormat(f); err != nil {
+	if kind == "" {
+		if kind, err = programFormat(f); err != nil {
 			return nil, err
 		}
 	}
-	p, err := programReaders[format](f, relax)
-	if errors.Is(err, mps.ErrInteger) || errors.Is(err, cbf.ErrInteger) {
+	p, err := programReaders[kind](f, relax)
+	if errors.Is(err, format.ErrInteger) {
 		return nil, fmt.Errorf("%w; --relax treats them as continuous", err)
 	}
 	if err != nil {
@@ -86,12 +87,12 @@ func readMPS(f *source.File, relax bool) (*program, error) {
 	}}, nil
 }
 
-func readSDPA(f *source.File, _ bool) (*program, error) {
-	p, err := sdpa.Read(f)
+func readSDPA(f *source.File, relax bool) (*program, error) {
+	p, err := sdpa.Read(f, sdpa.Options{Relax: relax})
 	if err != nil {
 		return nil, err
 	}
-	return &program{firstColumn: 1, Problem: conic.Problem{Q: p.Q, G: p.G, C: p.C, Cones: p.Cones}}, nil
+	return &program{firstColumn: 1, warnings: p.Warnings, Problem: conic.Problem{Q: p.Q, G: p.G, C: p.C, Cones: p.Cones}}, nil
 }
 
 func readCBF(f *source.File, relax bool) (*program, error) {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/libsvm"
 	"github.com/orthant-opt/orthant/format/mtx"
 	"github.com/orthant-opt/orthant/format/npy"
@@ -25,20 +26,20 @@ type array struct {
 }
 
 // readArray reads a file in any format but a table's.
-func (o *Options) readArray(f *source.File, format Format, part source.Part) (a array, err error) {
+func (o *Options) readArray(f *source.File, kind Format, part format.Part) (a array, err error) {
 	a.file = f
 	switch {
-	case format == NumPy:
+	case kind == NumPy:
 		content, err := npy.Read(f, npy.Options{Part: part})
 		if err != nil {
 			return a, err
 		}
 		a.Matrix, a.firstRow = content.Values, content.FirstRow
-	case format == MatrixMarket && !part.Whole():
+	case kind == MatrixMarket && !source.Whole(part):
 		err = f.Errorf(0, "a MatrixMarket file cannot be read in parts; save it as LIBSVM, CSV or .npy")
-	case format == MatrixMarket:
-		a.Matrix, err = mtx.Read(f)
-	case !part.Whole():
+	case kind == MatrixMarket:
+		a.Matrix, err = mtx.Read(f, mtx.Options{})
+	case !source.Whole(part):
 		err = f.Errorf(0, "only samples can be read in parts from a LIBSVM file; save it as CSV or .npy")
 	default:
 		data, err := libsvm.Read(f, libsvm.Options{ZeroBased: o.ZeroBased})
@@ -52,8 +53,8 @@ func (o *Options) readArray(f *source.File, format Format, part source.Part) (a 
 	return a, err
 }
 
-func (q request) fromArray(format Format) (*Dataset, error) {
-	a, err := q.readArray(q.file, format, q.Part)
+func (q request) fromArray(kind Format) (*Dataset, error) {
+	a, err := q.readArray(q.file, kind, q.Part)
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +107,7 @@ func (a array) screen(cols []int, allowed allow) (incomplete []int, err error) {
 			for _, j := range cols {
 				switch v := raw.Data[i*raw.Stride+j]; {
 				case math.IsNaN(v) && !allowed.missing:
-					return nil, a.errorAt(i, j, fmt.Errorf("%w (NaN)", source.ErrMissing))
+					return nil, a.errorAt(i, j, fmt.Errorf("%w (NaN)", format.ErrMissing))
 				case math.IsInf(v, 0) && !allowed.infinite:
 					return nil, a.errorAt(i, j, fmt.Errorf("%v is not finite", v))
 				case math.IsNaN(v):
@@ -122,7 +123,7 @@ func (a array) screen(cols []int, allowed allow) (incomplete []int, err error) {
 }
 
 func (a array) errorAt(i, j int, err error) error {
-	return &source.Error{File: a.file.Name, Row: a.firstRow + i + 1, Column: j + 1, Err: err}
+	return &format.Error{File: a.file.Name, Row: a.firstRow + i + 1, Column: j + 1, Err: err}
 }
 
 // selected returns the given rows, or all for nil, of columns that rise. Neighbouring

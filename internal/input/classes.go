@@ -9,7 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/orthant-opt/orthant/format/table"
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -26,7 +27,7 @@ func (d *Dataset) Signs() ([]float64, error) {
 			n, source.Quote(d.Classes[0]), source.Quote(d.Classes[1]), source.Quote(d.Classes[n-1]))
 	}
 	if err != nil {
-		return nil, &source.Error{File: d.File, Err: err}
+		return nil, &format.Error{File: d.File, Err: err}
 	}
 	signs := make([]float64, len(d.Y))
 	for i, class := range d.Y {
@@ -59,7 +60,7 @@ func numberClasses(y []float64) (classes []string) {
 }
 
 // textClasses returns the classes in a table's column, and each label's index into them.
-func (q request) textClasses(labels []string, r *table.Reader) (y []float64, classes []string) {
+func (q request) textClasses(labels []string, r *sheet.Reader) (y []float64, classes []string) {
 	y = make([]float64, len(labels))
 	seen := map[string]int{}
 	var spellings, words []string

@@ -7,8 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/libsvm"
-	"github.com/orthant-opt/orthant/format/table"
+	"github.com/orthant-opt/orthant/internal/plural"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -60,25 +62,25 @@ func (o *Options) DatasetLike(path string, s Schema) (*Dataset, error) {
 }
 
 func (q request) read(path string) (d *Dataset, err error) {
-	format := Delimited
+	kind := Delimited
 	if q.like != nil && q.like.Sparse {
-		format = LIBSVM
+		kind = LIBSVM
 	}
-	if q.file, format, err = q.open(path, format); err != nil {
+	if q.file, kind, err = q.open(path, kind); err != nil {
 		return nil, err
 	}
-	if format != NumPy {
+	if kind != NumPy {
 		defer q.file.Close()
 	}
-	switch format {
+	switch kind {
 	case Delimited:
 		d, err = q.fromTable()
 	case LIBSVM:
 		d, err = q.fromLIBSVM()
 	default:
-		d, err = q.fromArray(format)
+		d, err = q.fromArray(kind)
 	}
-	if errors.Is(err, source.ErrMissing) {
+	if errors.Is(err, format.ErrMissing) {
 		return nil, fmt.Errorf("%w; --drop-missing leaves such rows out", err)
 	} else if err != nil {
 		return nil, advise(err)
@@ -112,7 +114,7 @@ func (q request) kept(rows int, dropped []int) []int {
 	if len(dropped) == 0 {
 		return nil
 	}
-	q.warn(q.file.Errorf(0, "dropped %d of %s for missing values", len(dropped), count(rows+len(dropped), "row")))
+	q.warn(q.file.Errorf(0, "dropped %d of %s for missing values", len(dropped), plural.Count(rows+len(dropped), "row")))
 	kept := make([]int, 0, rows)
 	for i := 0; len(kept) < rows; i++ {
 		if len(dropped) > 0 && dropped[0] == i {
@@ -152,13 +154,13 @@ func (q request) fromTable() (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	roles, err := q.assign(columns{r.Columns, r.HasHeader, r.Find})
+	roles, err := q.assign(columnsOf(r))
 	if err != nil {
 		return nil, err
 	}
-	s := table.Selection{Numbers: slices.Clone(roles.features), Lines: roles.weights >= 0, Part: q.Part}
+	s := sheet.Selection{Numbers: slices.Clone(roles.features), Lines: roles.weights >= 0, Part: q.Part}
 	if q.DropMissing {
-		s.Missing = table.DropMissing
+		s.Missing = sheet.DropMissing
 	}
 	if roles.weights >= 0 {
 		s.Numbers = append(s.Numbers, roles.weights)
@@ -185,7 +187,7 @@ func (q request) fromTable() (*Dataset, error) {
 	if roles.weights >= 0 {
 		d.Weights = columnOf(t.Values, n)
 		if i := firstNegative(d.Weights); i >= 0 {
-			return nil, &source.Error{File: q.file.Name, Line: t.Lines[i], Column: roles.weights + 1, Name: r.Columns[roles.weights].Name, Err: errNegativeWeight}
+			return nil, &format.Error{File: q.file.Name, Line: t.Lines[i], Column: roles.weights + 1, Name: r.Columns[roles.weights].Name, Err: errNegativeWeight}
 		}
 	}
 	return d, nil
@@ -198,12 +200,12 @@ func firstNegative(x []float64) int {
 }
 
 // adviseOnText says what to do if err comes of reading a column of text as numbers.
-func adviseOnText(err error, r *table.Reader, target int) error {
-	e, ok := errors.AsType[*source.Error](err)
-	if !ok || e.Column == 0 || r.Columns[e.Column-1].Kind == table.Number || r.Columns[e.Column-1].Kind == table.Blank {
+func adviseOnText(err error, r *sheet.Reader, target int) error {
+	e, ok := errors.AsType[*format.Error](err)
+	if !ok || e.Column == 0 || r.Columns[e.Column-1].Kind == sheet.Number || r.Columns[e.Column-1].Kind == sheet.Blank {
 		return err
 	}
-	if errors.Is(err, source.ErrMissing) {
+	if errors.Is(err, format.ErrMissing) {
 		return err
 	}
 	if e.Column-1 == target {

@@ -10,7 +10,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/orthant-opt/orthant/format/table"
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -21,17 +22,17 @@ type Options struct {
 	DropMissing     bool
 
 	Format    Format
-	Layout    table.Options
-	Dates     table.DateOrder
+	Layout    sheet.Options
+	Dates     sheet.DateOrder
 	ZeroBased bool // a LIBSVM file's indices count from 0
 
-	Part  source.Part          // of the rows of a dataset, a vector or a table
+	Part  format.Part          // of the rows of a dataset, a vector or a table
 	Shard bool                 // the file is one of several that hold the rows between them
 	Warn  func(message string) // may be nil
 }
 
 // whole reports whether what is read is all of the data.
-func (o *Options) whole() bool { return o.Part.Whole() && !o.Shard }
+func (o *Options) whole() bool { return source.Whole(o.Part) && !o.Shard }
 
 // Key returns what two names share if they differ only in letter case or spacing.
 func Key(name string) string { return source.Fold(name) }
@@ -49,23 +50,23 @@ func (o *Options) open(path string, likely Format) (*source.File, Format, error)
 	if err != nil {
 		return nil, 0, err
 	}
-	format := o.Format
-	if format == NumPy || format == Detect && isNumPy(f.Data) {
+	kind := o.Format
+	if kind == NumPy || kind == Detect && isNumPy(f.Data) {
 		return f, NumPy, nil
 	}
 	if err := f.Decode(); err != nil {
 		f.Close()
 		return nil, 0, err
 	}
-	if format == Detect {
-		format = sniff(f.Data, likely)
+	if kind == Detect {
+		kind = sniff(f.Data, likely)
 	}
-	return f, format, nil
+	return f, kind, nil
 }
 
 // openTable finds a table's layout, and passes on what it assumed.
-func (o *Options) openTable(f *source.File) (*table.Reader, error) {
-	r, err := table.NewReader(f, o.Layout)
+func (o *Options) openTable(f *source.File) (*sheet.Reader, error) {
+	r, err := sheet.NewReader(f, o.Layout)
 	if err != nil {
 		return nil, err
 	}
@@ -78,20 +79,12 @@ func (o *Options) openTable(f *source.File) (*table.Reader, error) {
 // advise adds to err the flag that would settle it.
 func advise(err error) error {
 	switch {
-	case errors.Is(err, table.ErrDecimal):
+	case errors.Is(err, format.ErrDecimal):
 		return fmt.Errorf("%w; give --decimal point or --decimal comma", err)
-	case errors.Is(err, table.ErrDateOrder):
+	case errors.Is(err, sheet.ErrDateOrder):
 		return fmt.Errorf("%w; give --dates dmy or --dates mdy", err)
-	case errors.Is(err, table.ErrHeader):
+	case errors.Is(err, format.ErrHeader):
 		return fmt.Errorf("%w; see --header, --skip-lines and --delimiter", err)
 	}
 	return err
-}
-
-// count returns n with a noun.
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -1,8 +1,6 @@
 package input
 
-import (
-	"github.com/orthant-opt/orthant/format/table"
-)
+import "github.com/orthant-opt/orthant/internal/sheet"
 
 // Limits reads a table of limits, in which ±Inf may stand and an empty cell is NaN.
 func (o *Options) Limits(path string) (*Table, error) {
@@ -13,7 +11,7 @@ func (o *Options) Limits(path string) (*Table, error) {
 // from a row of words, so the first row is among them. The Table places errors.
 func (o *Options) Words(path string) ([][]string, *Table, error) {
 	headless := *o
-	headless.Format, headless.Layout.Header = Delimited, table.NoHeader
+	headless.Format, headless.Layout.Header = Delimited, sheet.NoHeader
 	f, _, err := headless.open(path, Delimited)
 	if err != nil {
 		return nil, nil, err
@@ -23,7 +21,7 @@ func (o *Options) Words(path string) ([][]string, *Table, error) {
 	if err != nil {
 		return nil, nil, advise(err)
 	}
-	all := table.Selection{Lines: true}
+	all := sheet.Selection{Lines: true}
 	for j := range r.Columns {
 		all.Texts = append(all.Texts, j)
 	}

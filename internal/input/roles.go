@@ -2,29 +2,32 @@ package input
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/orthant-opt/orthant/format/table"
+	"github.com/orthant-opt/orthant/internal/plural"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
-// columns are a table's or an array's, with the way to find one that a flag names.
+// columns are a table's or an array's.
 type columns struct {
-	all   []table.Column
+	file  *source.File
+	all   sheet.Columns
 	named bool
-	find  func(nameOrPosition string) (int, error)
 }
 
+func columnsOf(r *sheet.Reader) columns { return columns{r.File, r.Columns, r.HasHeader} }
+
 // numbered returns the columns of an array.
-func numbered(f *source.File, n int) columns {
-	return columns{all: make([]table.Column, n), find: func(position string) (int, error) {
-		j, err := strconv.Atoi(strings.TrimSpace(position))
-		if err != nil || j < 1 || j > n {
-			return 0, f.Errorf(0, "there is no column %s; give a position from 1 to %d", source.Quote(position), n)
-		}
-		return j - 1, nil
-	}}
+func numbered(f *source.File, n int) columns { return columns{file: f, all: make(sheet.Columns, n)} }
+
+// find returns the column that a flag names.
+func (c columns) find(nameOrPosition string) (int, error) {
+	j, err := c.all.Find(nameOrPosition)
+	if err != nil {
+		return 0, c.file.Errorf(0, "%w", err)
+	}
+	return j, nil
 }
 
 // remaining returns the columns that are neither blank nor named in ignore. An entry
@@ -46,25 +49,11 @@ func (c columns) remaining(ignore []string) ([]int, error) {
 	}
 	rest := make([]int, 0, len(c.all))
 	for j, column := range c.all {
-		if !ignored[j] && column.Kind != table.Blank {
+		if !ignored[j] && column.Kind != sheet.Blank {
 			rest = append(rest, j)
 		}
 	}
 	return rest, nil
-}
-
-// describesRows reports whether column j says which row this is, and so is no data.
-func (c columns) describesRows(j int) bool {
-	kind := c.all[j].Kind
-	return kind == table.Index || kind == table.Name || kind == table.Date
-}
-
-// title returns column j as a message should call it.
-func (c columns) title(j int) string {
-	if name := c.all[j].Name; name != "" {
-		return source.Quote(name)
-	}
-	return strconv.Itoa(j + 1)
 }
 
 // roles says what each column is for. A column that is absent is -1.
@@ -74,7 +63,7 @@ type roles struct {
 }
 
 // schema returns what the roles say of a dataset.
-func (r roles) schema(all []table.Column) Schema {
+func (r roles) schema(all []sheet.Column) Schema {
 	s := Schema{IndexBase: 1}
 	if r.target >= 0 {
 		before, _ := slices.BinarySearch(r.features, r.target)
@@ -98,7 +87,7 @@ func (q request) assign(c columns) (r roles, err error) {
 		}
 		at := slices.Index(rest, j)
 		if at < 0 {
-			return 0, q.file.Errorf(0, "column %s is empty, or is given to more than one of --target, --weights and --ignore", c.title(j))
+			return 0, q.file.Errorf(0, "column %s is empty, or is given to more than one of --target, --weights and --ignore", c.all.Title(j))
 		}
 		rest = slices.Delete(rest, at, at+1)
 		return j, nil
@@ -121,22 +110,22 @@ func (q request) assign(c columns) (r roles, err error) {
 // forTraining takes the last column as the target if none is named, and the rest as features.
 func (q request) forTraining(c columns, rest []int, r roles) (roles, error) {
 	for at := len(rest) - 1; at >= 0 && r.target < 0 && q.goal != NoTarget; at-- {
-		if j := rest[at]; !c.describesRows(j) || c.all[j].Kind == table.Name && q.goal == Classes && at > 0 {
+		if j := rest[at]; !c.all[j].DescribesRows() || c.all[j].Kind == sheet.Name && q.goal == Classes && at > 0 {
 			r.target, rest = j, slices.Delete(rest, at, at+1)
 		}
 	}
 	for _, j := range rest {
-		if c.describesRows(j) {
-			q.warn(q.file.Errorf(0, "column %s is the rows' %s, and is not a feature", c.title(j), c.all[j].Kind))
+		if c.all[j].DescribesRows() {
+			q.warn(q.file.Errorf(0, "column %s is the rows' %s, and is not a feature", c.all.Title(j), c.all[j].Kind))
 			continue
 		}
 		if r.features = append(r.features, j); strings.EqualFold(c.all[j].Name, "id") {
-			q.warn(q.file.Errorf(0, "column %s is taken as a feature; --ignore leaves it out", c.title(j)))
+			q.warn(q.file.Errorf(0, "column %s is taken as a feature; --ignore leaves it out", c.all.Title(j)))
 		}
 	}
 	switch {
 	case len(r.features) == 0 && r.target >= 0:
-		return r, q.file.Errorf(0, "there is no column of features beside the target, column %s", c.title(r.target))
+		return r, q.file.Errorf(0, "there is no column of features beside the target, column %s", c.all.Title(r.target))
 	case len(r.features) == 0:
 		return r, q.file.Errorf(0, "there is no column of numbers")
 	case q.goal == NoTarget:
@@ -149,7 +138,7 @@ func (q request) forTraining(c columns, rest []int, r roles) (roles, error) {
 func (q request) byName(c columns, rest []int, r roles) (roles, error) {
 	named := map[string][]int{}
 	for _, j := range rest {
-		if column := c.all[j]; column.Name != "" || column.Kind != table.Index {
+		if column := c.all[j]; column.Name != "" || column.Kind != sheet.Index {
 			named[Key(column.Name)] = append(named[Key(column.Name)], j)
 		}
 	}
@@ -183,7 +172,7 @@ func (q request) byName(c columns, rest []int, r roles) (roles, error) {
 // byPosition takes the columns in order, with the target, if there is room for one,
 // where the training data had it.
 func (q request) byPosition(c columns, rest []int, r roles) (roles, error) {
-	r.features = slices.DeleteFunc(rest, c.describesRows)
+	r.features = slices.DeleteFunc(rest, func(j int) bool { return c.all[j].DescribesRows() })
 	want := q.like.Features
 	if r.target < 0 && len(r.features) == want+1 {
 		at := want
@@ -195,7 +184,7 @@ func (q request) byPosition(c columns, rest []int, r roles) (roles, error) {
 	}
 	if len(r.features) != want {
 		return r, q.file.Errorf(0, "there are %s of data, and the model needs %s, with or without a target",
-			count(len(r.features), "column"), count(want, "feature"))
+			plural.Count(len(r.features), "column"), plural.Count(want, "feature"))
 	}
 	if q.like.Names != nil {
 		q.warn(q.file.Errorf(0, "the columns have no names, so they are matched to the model's by position"))

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/internal/source"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -26,9 +28,9 @@ func (s Schema) Check() error {
 	case s.Features < 1:
 		return fmt.Errorf("the number of features is %d", s.Features)
 	case s.Names != nil && len(s.Names) != s.Features:
-		return fmt.Errorf("there are %s for %s", count(len(s.Names), "name"), count(s.Features, "feature"))
+		return fmt.Errorf("there are %s for %s", plural.Count(len(s.Names), "name"), plural.Count(s.Features, "feature"))
 	case s.TargetPosition < 0 || s.TargetPosition-1 > s.Features:
-		return fmt.Errorf("the target's position is %d, among %s", s.TargetPosition, count(s.Features, "feature"))
+		return fmt.Errorf("the target's position is %d, among %s", s.TargetPosition, plural.Count(s.Features, "feature"))
 	case s.IndexBase != 0 && s.IndexBase != 1:
 		return fmt.Errorf("the index base is %d, and must be 0 or 1", s.IndexBase)
 	}
@@ -45,7 +47,7 @@ func Merge(parts []Schema) (Schema, error) {
 		case part.Sparse != whole.Sparse:
 			return whole, fmt.Errorf("of parts 0 and %d, only one is a LIBSVM file", k)
 		case !part.Sparse && part.Features != whole.Features:
-			return whole, fmt.Errorf("part %d has %s, and part 0 has %d", k, count(part.Features, "feature"), whole.Features)
+			return whole, fmt.Errorf("part %d has %s, and part 0 has %d", k, plural.Count(part.Features, "feature"), whole.Features)
 		case !slices.EqualFunc(part.Names, whole.Names, func(a, b string) bool { return Key(a) == Key(b) }) || Key(part.Target) != Key(whole.Target):
 			return whole, fmt.Errorf("parts 0 and %d do not have the same columns in the same order", k)
 		}
@@ -60,7 +62,7 @@ func Merge(parts []Schema) (Schema, error) {
 func (d *Dataset) Conform(s Schema) error {
 	if d.Sparse {
 		if err := d.widen(s); err != nil {
-			return &source.Error{File: d.File, Err: err}
+			return &format.Error{File: d.File, Err: err}
 		}
 	}
 	if len(s.Classes) > 0 {
@@ -77,7 +79,7 @@ func (d *Dataset) widen(s Schema) error {
 			"give --zero-based if this file's 0 is that one's 1, or else train with --zero-based")
 	}
 	if !s.Sparse && d.Features > s.Features {
-		return fmt.Errorf("the file has %s, and the model's table had %d", count(d.Features, "feature"), s.Features)
+		return fmt.Errorf("the file has %s, and the model's table had %d", plural.Count(d.Features, "feature"), s.Features)
 	}
 	start, index, values := d.X.(*linop.Sparse).RawCSR()
 	for k := 0; k < len(index) && shift > 0; k++ {

@@ -7,32 +7,33 @@ import (
 	"slices"
 	"time"
 
-	"github.com/orthant-opt/orthant/format/table"
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
 // putInOrder sorts a series' rows by the first of its label columns, if that holds dates.
-func (o *Options) putInOrder(t *Table, labels []labelColumn, r *table.Reader) error {
+func (o *Options) putInOrder(t *Table, labels []labelColumn, r *sheet.Reader) error {
 	by := labels[0]
 	errorAt := func(row int, err error) error {
-		return &source.Error{File: t.File, Line: t.lines[row], Column: by.index + 1, Name: by.Name, Err: err}
+		return &format.Error{File: t.File, Line: t.lines[row], Column: by.index + 1, Name: by.Name, Err: err}
 	}
-	if by.Kind == table.Index {
+	if by.Kind == sheet.Index {
 		return nil
 	}
-	if len(labels) > 1 && by.Kind == table.Date && labels[1].Kind == table.Date {
+	if len(labels) > 1 && by.Kind == sheet.Date && labels[1].Kind == sheet.Date {
 		by.cells = withTimes(by.cells, labels[1].cells)
 	}
 	var order []int
 	var tie int
 	dates, err := o.parseDates(by.cells, errorAt)
 	if numbers, ok := asNumbers(by.cells, r); ok {
-		if order, tie = sorted(numbers, cmp.Compare); by.Kind != table.Date && tie >= 0 {
+		if order, tie = sorted(numbers, cmp.Compare); by.Kind != sheet.Date && tie >= 0 {
 			return nil // such as a year beside a month
 		}
 	} else if err == nil {
 		order, tie = sorted(dates, time.Time.Compare)
-	} else if by.Kind == table.Date {
+	} else if by.Kind == sheet.Date {
 		return err
 	} else {
 		o.warn(fmt.Errorf("%w, so the rows are taken to be oldest first", err))
@@ -50,16 +51,16 @@ func (o *Options) putInOrder(t *Table, labels []labelColumn, r *table.Reader) er
 // parseDates reads a column of dates. Where nothing settles the order of day and
 // month, that is an error if it changes the order of the rows, and a warning if not.
 func (o *Options) parseDates(cells []string, errorAt func(row int, err error) error) ([]time.Time, error) {
-	dates, err := table.ParseDates(cells, o.Dates)
-	bad, ok := errors.AsType[*table.DateError](err)
+	dates, err := sheet.ParseDates(cells, o.Dates)
+	bad, ok := errors.AsType[*sheet.DateError](err)
 	if !ok {
 		return dates, err
 	}
-	if err = errorAt(bad.Index, bad.Err); !errors.Is(err, table.ErrDateOrder) {
+	if err = errorAt(bad.Index, bad.Err); !errors.Is(err, sheet.ErrDateOrder) {
 		return nil, err
 	}
-	byDay, _ := table.ParseDates(cells, table.DayFirst)
-	byMonth, _ := table.ParseDates(cells, table.MonthFirst)
+	byDay, _ := sheet.ParseDates(cells, sheet.DayFirst)
+	byMonth, _ := sheet.ParseDates(cells, sheet.MonthFirst)
 	a, _ := sorted(byDay, time.Time.Compare)
 	if b, _ := sorted(byMonth, time.Time.Compare); !slices.Equal(a, b) {
 		return nil, err
@@ -74,13 +75,13 @@ func withTimes(dates, times []string) []string {
 	for i := range joined {
 		joined[i] = dates[i] + " " + times[i]
 	}
-	if _, err := table.ParseDates(joined[:1], table.DetectOrder); err != nil && !errors.Is(err, table.ErrDateOrder) {
+	if _, err := sheet.ParseDates(joined[:1], sheet.DetectOrder); err != nil && !errors.Is(err, sheet.ErrDateOrder) {
 		return dates
 	}
 	return joined
 }
 
-func asNumbers(cells []string, r *table.Reader) (numbers []float64, ok bool) {
+func asNumbers(cells []string, r *sheet.Reader) (numbers []float64, ok bool) {
 	numbers = make([]float64, len(cells))
 	for i, cell := range cells {
 		if numbers[i], ok = r.Number(cell); !ok {

@@ -8,7 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/orthant-opt/orthant/format/table"
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/internal/source"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -35,8 +36,8 @@ func (t *Table) Column(name string) int {
 }
 
 // Errorf returns an error at the place in the file of a row and a column of Values. Either may be -1.
-func (t *Table) Errorf(row, col int, format string, args ...any) error {
-	e := &source.Error{File: t.File, Row: row + 1, Column: col + 1, Err: fmt.Errorf(format, args...)}
+func (t *Table) Errorf(row, col int, message string, args ...any) error {
+	e := &format.Error{File: t.File, Row: row + 1, Column: col + 1, Err: fmt.Errorf(message, args...)}
 	if row >= 0 && t.lines != nil {
 		e.Row, e.Line = 0, t.lines[row]
 	} else if row >= 0 {
@@ -65,7 +66,7 @@ func (o *Options) Vector(path string) (*Vector, error) {
 		return nil, err
 	}
 	switch raw := t.Values.RawMatrix(); {
-	case raw.Cols > 1 && !o.Part.Whole():
+	case raw.Cols > 1 && !source.Whole(o.Part):
 		return o.partOfRow(path)
 	case raw.Cols == 1 && raw.Stride == 1:
 		return &Vector{t.File, raw.Data, t.Labels}, nil
@@ -83,12 +84,12 @@ func (o *Options) Vector(path string) (*Vector, error) {
 // partOfRow reads all of a vector that is one row, and keeps o.Part of it.
 func (o *Options) partOfRow(path string) (*Vector, error) {
 	whole := *o
-	whole.Part, whole.Warn = source.Part{}, nil // the first reading gave the warnings
+	whole.Part, whole.Warn = format.Part{}, nil // the first reading gave the warnings
 	v, err := whole.Vector(path)
 	if err != nil {
 		return nil, err
 	}
-	start, end := o.Part.Range(len(v.Values))
+	start, end := source.Range(o.Part, len(v.Values))
 	if v.Values = v.Values[start:end]; v.Labels != nil {
 		v.Labels = v.Labels[start:end]
 	}
@@ -144,21 +145,21 @@ func (o *Options) readDense(path string, s shape) (*Table, error) {
 
 // readMatrix returns a file's matrix, and a table that has it as its Values if it is dense.
 func (o *Options) readMatrix(path string, s shape) (*Table, mat.Matrix, error) {
-	f, format, err := o.open(path, Delimited)
+	f, kind, err := o.open(path, Delimited)
 	if err != nil {
 		return nil, nil, err
 	}
-	if format != NumPy {
+	if kind != NumPy {
 		defer f.Close()
 	}
-	if format == Delimited {
+	if kind == Delimited {
 		t, err := o.readTable(f, s)
 		if err != nil {
 			return nil, nil, advise(err)
 		}
 		return t, t.Values, nil
 	}
-	a, err := o.readArray(f, format, o.Part)
+	a, err := o.readArray(f, kind, o.Part)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -185,14 +186,14 @@ func (o *Options) readTable(f *source.File, s shape) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := columns{r.Columns, r.HasHeader, r.Find}
+	c := columnsOf(r)
 	rest, err := c.remaining(o.Ignore)
 	if err != nil {
 		return nil, err
 	}
-	choice := table.Selection{Infinite: s.infinite, Lines: s.labelled, Part: o.Part}
+	choice := sheet.Selection{Infinite: s.infinite, Lines: s.labelled, Part: o.Part}
 	for _, j := range rest {
-		if c.describesRows(j) || s.labelled && choice.Numbers == nil && j != rest[len(rest)-1] && s.labelsRows(c.all[j]) {
+		if c.all[j].DescribesRows() || s.labelled && choice.Numbers == nil && j != rest[len(rest)-1] && s.labelsRows(c.all[j]) {
 			choice.Texts = append(choice.Texts, j)
 		} else {
 			choice.Numbers = append(choice.Numbers, j)
@@ -202,7 +203,7 @@ func (o *Options) readTable(f *source.File, s shape) (*Table, error) {
 		return nil, f.Errorf(0, "there is no column of numbers")
 	}
 	if s.missing {
-		choice.Missing = table.KeepMissing
+		choice.Missing = sheet.KeepMissing
 	}
 	cells, err := r.Read(choice)
 	if err != nil {
@@ -213,7 +214,7 @@ func (o *Options) readTable(f *source.File, s shape) (*Table, error) {
 		return nil, f.Errorf(0, "the file holds no rows of data")
 	}
 	if single := len(c.all) == 1; cells.EmptyLine > 0 && (single || s.periods && choice.Texts == nil) {
-		o.warn(f.Errorf(cells.EmptyLine, "empty rows are passed over; write NA if a value is missing"))
+		o.warn(f.Errorf(cells.EmptyLine, "%w", sheet.ErrEmptyRow))
 	}
 	labels := make([]labelColumn, len(choice.Texts))
 	for k, j := range choice.Texts {
@@ -231,26 +232,26 @@ func (o *Options) readTable(f *source.File, s shape) (*Table, error) {
 
 // labelColumn is a column that says which row is which.
 type labelColumn struct {
-	table.Column
+	sheet.Column
 	index int
 	cells []string
 }
 
 // labelsRows reports whether a leading column that could be data labels the rows instead.
 // A short name in capitals, such as T or DAY, is more likely a ticker.
-func (s shape) labelsRows(c table.Column) bool {
+func (s shape) labelsRows(c sheet.Column) bool {
 	names := []string{"asset", "ticker", "symbol", "name", "id"}
 	if s.periods {
 		names = []string{"year", "month", "week", "day", "time", "period", "index", "t"}
 	}
 	ticker := len(c.Name) <= 3 && c.Name == strings.ToUpper(c.Name) && c.Name != "ID"
-	return c.Kind == table.Text && !s.periods || slices.Contains(names, Key(c.Name)) && !ticker
+	return c.Kind == sheet.Text && !s.periods || slices.Contains(names, Key(c.Name)) && !ticker
 }
 
 // rank orders the kinds of column by how well they label rows.
-func (s shape) rank(kind table.Kind) int {
+func (s shape) rank(kind sheet.Kind) int {
 	if s.periods {
-		return slices.Index([]table.Kind{table.Date, table.Number, table.Name, table.Text, table.Index}, kind)
+		return slices.Index([]sheet.Kind{sheet.Date, sheet.Number, sheet.Name, sheet.Text, sheet.Index}, kind)
 	}
-	return slices.Index([]table.Kind{table.Name, table.Text, table.Number, table.Date, table.Index}, kind)
+	return slices.Index([]sheet.Kind{sheet.Name, sheet.Text, sheet.Number, sheet.Date, sheet.Index}, kind)
 }

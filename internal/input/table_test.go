@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/orthant-opt/orthant/format/table"
+	"github.com/orthant-opt/orthant/internal/sheet"
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
 
@@ -102,7 +102,7 @@ func TestSeries(t *testing.T) {
 		}
 	}
 
-	o := Options{Dates: table.DayFirst}
+	o := Options{Dates: sheet.DayFirst}
 	series, err := o.Series(file(t, prices("date", "01/03/2024", "02/02/2024", "03/01/2024")))
 	testutil.Must(t, err)
 	if got := series.Errorf(0, 0, "low").Error(); !strings.HasSuffix(got, `line 4, column 2 ("p"): low`) || series.Dates[0].Day() != 3 {

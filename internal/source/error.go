@@ -6,43 +6,9 @@ import (
 	"fmt"
 	"io/fs"
 	"strconv"
-	"strings"
+
+	"github.com/orthant-opt/orthant/format"
 )
-
-// Error is a fault in a file, with as much of its place as is known.
-type Error struct {
-	File   string // empty for a reader with no name
-	Line   int    // from 1; 0 where no one line is at fault
-	Row    int    // from 1, in a file that has no lines; otherwise 0
-	Column int    // a table's column, from 1; 0 where no one column is at fault
-	Name   string // that column's name, if it has one
-	Err    error  // the cause
-}
-
-func (e *Error) Error() string {
-	var place []string
-	if e.File != "" {
-		place = append(place, e.File)
-	}
-	if e.Line > 0 {
-		place = append(place, "line "+strconv.Itoa(e.Line))
-	}
-	if e.Row > 0 {
-		place = append(place, "row "+strconv.Itoa(e.Row))
-	}
-	switch {
-	case e.Column > 0 && e.Name != "":
-		place = append(place, fmt.Sprintf("column %d (%s)", e.Column, Quote(e.Name)))
-	case e.Column > 0:
-		place = append(place, "column "+strconv.Itoa(e.Column))
-	}
-	if place == nil {
-		return e.Err.Error()
-	}
-	return strings.Join(place, ", ") + ": " + e.Err.Error()
-}
-
-func (e *Error) Unwrap() error { return e.Err }
 
 // NoData is the cause of an error in a file that has no rows and no other fault. Such
 // a file may yet be one of several that hold the data between them.
@@ -51,8 +17,8 @@ type NoData string
 func (e NoData) Error() string { return string(e) }
 
 // Errorf returns an error on a line of f, or on the whole file for line 0.
-func (f *File) Errorf(line int, format string, args ...any) error {
-	return &Error{File: f.Name, Line: line, Err: fmt.Errorf(format, args...)}
+func (f *File) Errorf(line int, message string, args ...any) error {
+	return &format.Error{File: f.Name, Line: line, Err: fmt.Errorf(message, args...)}
 }
 
 // LineAt returns the number of the line that holds f.Data[offset]. It counts
@@ -90,5 +56,5 @@ func named(name string, err error) error {
 	if path, ok := errors.AsType[*fs.PathError](err); ok {
 		err = path.Err
 	}
-	return &Error{File: name, Err: err}
+	return &format.Error{File: name, Err: err}
 }

@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/memory"
 )
 
@@ -25,38 +27,35 @@ type File struct {
 	offset  int  // of the next Read
 }
 
-// Stdin is the name of standard input in messages.
-const Stdin = "standard input"
-
 // mapThreshold is the size from which mapping a file beats reading it.
 const mapThreshold = 1 << 20
 
 // Open returns the content of path, or of standard input for "-".
 func Open(path string) (*File, error) {
 	if path == "-" {
-		return ReadNamed(os.Stdin, Stdin)
+		return readNamed(os.Stdin, "standard input")
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, named(path, err)
 	}
 	defer file.Close()
-	return ReadNamed(file, path)
+	return readNamed(file, path)
 }
 
 // Read returns the rest of r, under r's name if it is a file.
 func Read(r io.Reader) (*File, error) {
 	switch r := r.(type) {
 	case nil:
-		return nil, &Error{Err: errors.New("the reader is nil")}
+		return nil, &format.Error{Err: errors.New("the reader is nil")}
 	case *File:
 		return &File{Name: r.Name, Data: r.Data[r.offset:], mapped: r.mapped, decoded: r.decoded}, nil
 	case *os.File:
 		if r != nil {
-			return ReadNamed(r, r.Name())
+			return readNamed(r, r.Name())
 		}
 	}
-	return ReadNamed(r, "")
+	return readNamed(r, "")
 }
 
 // ReadText is [Read] followed by [File.Decode].
@@ -72,8 +71,8 @@ func ReadText(r io.Reader) (*File, error) {
 	return f, nil
 }
 
-// ReadNamed returns the rest of r under the given name.
-func ReadNamed(r io.Reader, name string) (*File, error) {
+// readNamed returns the rest of r under the given name.
+func readNamed(r io.Reader, name string) (*File, error) {
 	f := &File{Name: name}
 	err := f.load(r)
 	// Twice, for a download that was compressed again on its way.
@@ -82,7 +81,7 @@ func ReadNamed(r io.Reader, name string) (*File, error) {
 	}
 	if err != nil {
 		f.Close()
-		if placed, ok := err.(*Error); ok {
+		if placed, ok := err.(*format.Error); ok {
 			placed.File = name
 			return nil, placed
 		}
@@ -166,7 +165,7 @@ func (f *File) inflate() error {
 		data, err = readStream(z, inflatedSize(f.Data))
 	}
 	switch {
-	case errors.Is(err, ErrTooLarge):
+	case errors.Is(err, orthant.ErrTooLarge):
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("the gzip data ends early: the file is cut short")
@@ -207,10 +206,10 @@ func readStream(r io.Reader, expected int) ([]byte, error) {
 		block = block[:len(block)+n]
 		head = append(head, free[:min(n, len(NumPyMagic)-len(head))]...)
 		if total += float64(n); total > limit {
-			return nil, fmt.Errorf("%w: gzip data or a pipe may hold up to %s here; give a plain file", ErrTooLarge, memory.Size(limit))
+			return nil, fmt.Errorf("%w: gzip data or a pipe may hold up to %s here; give a plain file", orthant.ErrTooLarge, memory.Size(limit))
 		}
 		if string(head) != NumPyMagic && !lines.admit(free[:n]) {
-			return nil, &Error{Line: lines.ended + 1, Err: errLongLine}
+			return nil, &format.Error{Line: lines.ended + 1, Err: errLongLine}
 		}
 		switch {
 		case err == io.EOF && blocks == nil:

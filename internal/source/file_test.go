@@ -10,6 +10,9 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/format"
 )
 
 func gzipped(text string) string {
@@ -75,13 +78,13 @@ func (endless) Read(p []byte) (int, error) { return len(p), nil }
 
 func TestLimits(t *testing.T) {
 	_, err := Read(io.MultiReader(strings.NewReader("a\n"), endless{}))
-	if e, ok := errors.AsType[*Error](err); !ok || e.Line != 2 || !errors.Is(err, ErrTooLarge) {
+	if e, ok := errors.AsType[*format.Error](err); !ok || e.Line != 2 || !errors.Is(err, orthant.ErrTooLarge) {
 		t.Errorf("an endless line: got %v", err)
 	}
-	if err := CheckDimension("rows", MaxDimension+1); !errors.Is(err, ErrTooLarge) {
+	if err := CheckDimension("rows", MaxDimension+1); !errors.Is(err, orthant.ErrTooLarge) {
 		t.Errorf("got %v", err)
 	}
-	if err := CheckShape(1e7, 1e7); !errors.Is(err, ErrTooLarge) || !strings.Contains(err.Error(), "800 TB") {
+	if err := CheckShape(1e7, 1e7); !errors.Is(err, orthant.ErrTooLarge) || !strings.Contains(err.Error(), "800 TB") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -122,7 +125,7 @@ func FuzzReadText(f *testing.F) {
 		}
 		at, parts := 0, int(count)+1
 		for k := range parts {
-			share := Span{End: len(file.Data)}.Share(file.Data, Part{k, parts})
+			share := Span{End: len(file.Data)}.Share(file.Data, format.Part{Index: k, Count: parts})
 			if share.Start != at || at > 0 && at < len(file.Data) && file.Data[at-1] != '\n' {
 				t.Fatalf("share %d is %v, after %d", k, share, at)
 			}

@@ -15,10 +15,7 @@ const (
 	MaxStream    = 16 << 30 // bytes from gzip or a pipe; a quarter of the memory, if that is less
 )
 
-// ErrTooLarge is the cause of every refusal that a limit brings about.
-var ErrTooLarge = orthant.ErrTooLarge
-
-var errLongLine = fmt.Errorf("%w: the line is longer than %s", ErrTooLarge, memory.Size(MaxLine))
+var errLongLine = fmt.Errorf("%w: the line is longer than %s", orthant.ErrTooLarge, memory.Size(MaxLine))
 
 // CheckDimension refuses a number of rows, columns or the like that is past the
 // limit, or whose working vectors alone would not fit in memory. Call it before
@@ -45,7 +42,7 @@ func checkCount(what string, n int) error {
 		return fmt.Errorf("the number of %s is negative (%d)", what, n)
 	}
 	if n > MaxDimension {
-		return fmt.Errorf("%w: %d %s, and the limit is %d", ErrTooLarge, n, what, MaxDimension)
+		return fmt.Errorf("%w: %d %s, and the limit is %d", orthant.ErrTooLarge, n, what, MaxDimension)
 	}
 	return nil
 }

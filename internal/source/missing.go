@@ -1,10 +1,5 @@
 package source
 
-import "errors"
-
-// ErrMissing is the cause of an error over a value that a file marks as absent.
-var ErrMissing = errors.New("the value is missing")
-
 // IsMissing reports whether text is empty, or is one of the ways in which spreadsheets,
 // databases, R and pandas write that there is no value.
 func IsMissing(text []byte) bool {

@@ -1,28 +1,27 @@
 package source
 
-import "fmt"
+import (
+	"fmt"
 
-// Part selects one of Count consecutive shares of a file's rows, for a process
-// that works on its own share. The zero value selects the whole file.
-type Part struct {
-	Index int // from 0
-	Count int
-}
+	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/format"
+)
 
-// Check refuses a part that does not exist.
-func (p Part) Check() error {
+// CheckPart refuses a part that does not exist.
+func CheckPart(p format.Part) error {
 	if p.Count < 0 || p.Index < 0 || p.Index >= max(p.Count, 1) {
-		return fmt.Errorf("there is no part %d of %d; parts count from 0", p.Index, p.Count)
+		reason := fmt.Sprintf("is %d of %d, and there is no such part; they count from 0", p.Index, p.Count)
+		return &orthant.InputError{Arg: "Part", Index: -1, Reason: reason, Kind: orthant.ErrInvalid}
 	}
 	return nil
 }
 
 // Whole reports whether p selects everything.
-func (p Part) Whole() bool { return p.Count <= 1 }
+func Whole(p format.Part) bool { return p.Count <= 1 }
 
 // Range returns p's share of n things.
-func (p Part) Range(n int) (start, end int) {
-	if p.Whole() {
+func Range(p format.Part, n int) (start, end int) {
+	if Whole(p) {
 		return 0, n
 	}
 	cut := func(k int) int { return n/p.Count*k + min(k, n%p.Count) }
@@ -33,8 +32,8 @@ func (p Part) Range(n int) (start, end int) {
 type Span struct{ Start, End int }
 
 // Share returns the lines of s that start in p's share of its bytes.
-func (s Span) Share(text []byte, p Part) Span {
-	start, end := p.Range(s.End - s.Start)
+func (s Span) Share(text []byte, p format.Part) Span {
+	start, end := Range(p, s.End-s.Start)
 	return Span{s.lineStart(text, s.Start+start), s.lineStart(text, s.Start+end)}
 }
 

@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/orthant-opt/orthant/format"
 )
 
 // headSize is how much of a file decides its encoding and its line ending.
@@ -134,7 +136,7 @@ func (f *File) checkLines() error {
 	for start := 0; len(f.Data)-start > MaxLine; {
 		end := bytes.LastIndexByte(f.Data[start:start+MaxLine+1], '\n')
 		if end < 0 {
-			return &Error{File: f.Name, Line: f.LineAt(start), Err: errLongLine}
+			return &format.Error{File: f.Name, Line: f.LineAt(start), Err: errLongLine}
 		}
 		start += end + 1
 	}

@@ -26,7 +26,7 @@ func readCorpus(t testing.TB, name string) conic.Problem {
 		testutil.Must(t, err)
 		return conic.Problem{Q: p.Q, Constant: p.Constant, Lower: p.Lower, Upper: p.Upper, G: p.G, C: p.C, Cones: p.Cones}
 	case strings.Contains(name, ".dat-s"):
-		p, err := sdpa.Read(f)
+		p, err := sdpa.Read(f, sdpa.Options{})
 		testutil.Must(t, err)
 		return conic.Problem{Q: p.Q, G: p.G, C: p.C, Cones: p.Cones}
 	}

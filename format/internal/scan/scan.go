@@ -11,6 +11,9 @@ import (
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
+// Relaxed is the warning for a file whose integer variables were let through.
+const Relaxed = "integer variables are taken as continuous"
+
 // A Syntax says how a format's lines fall into words.
 type Syntax struct {
 	Comments    string // the characters that make a line a comment, if they come first in it

@@ -1,10 +1,13 @@
-package table
+package sheet
 
 import (
 	"bytes"
 	"errors"
 	"slices"
 	"strconv"
+
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/plural"
 )
 
 // numberedHeader reports whether the first of rows is a header although its names are numbers.
@@ -45,7 +48,7 @@ func (l layout) numberedHeader(rows []row) bool {
 // names returns the header's cells, one for each column.
 func (l layout) names(header row, data []row) ([][]byte, error) {
 	if _, _, err := l.record(nil, header.start); errors.Is(err, errQuote) && !header.comment {
-		return nil, l.file.Errorf(l.file.LineAt(header.start), "%w", err)
+		return nil, l.File.Errorf(l.File.LineAt(header.start), "%w", err)
 	}
 	names := header.cells
 	if len(names) == l.width-1 && l.usual[l.width-1] != nothing {
@@ -58,8 +61,8 @@ func (l layout) names(header row, data []row) ([][]byte, error) {
 }
 
 func (l layout) mismatch(header row) error {
-	return l.file.Errorf(l.file.LineAt(header.start), "there are %s here and %s in the rows below; %w",
-		plural(used(header.cells), "name"), plural(l.width, "cell"), ErrHeader)
+	return l.File.Errorf(l.File.LineAt(header.start), "there are %s here and %s in the rows below; %w",
+		plural.Count(used(header.cells), "name"), plural.Count(l.width, "cell"), format.ErrHeader)
 }
 
 // counts reports whether the rows' first cells count up from 0 or 1.

@@ -1,9 +1,7 @@
-package table
+package sheet
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"io"
 	"iter"
 	"strings"
@@ -11,9 +9,12 @@ import (
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
+// Delimiters are the characters that can part cells.
+const Delimiters = ",;\t |:~^/\x01\x1f"
+
 // Options say what a file does not. The zero value finds everything out.
 type Options struct {
-	Delimiter byte // ' ' stands for any run of spaces and tabs
+	Delimiter byte // one of Delimiters; ' ' stands for any run of spaces and tabs
 	Decimal   byte // '.' or ','
 	Header    Header
 	Skip      uint // lines to pass over first
@@ -22,49 +23,32 @@ type Options struct {
 // Header says whether a table's first row names its columns.
 type Header uint8
 
-// The answers to that.
+// The answers, which are numbered as in format/table.
 const (
 	DetectHeader Header = iota
 	HasHeader
 	NoHeader
 )
 
-// Error is a fault in a file, with its line and column.
-type Error = source.Error
-
-// Part selects one of several consecutive shares of the rows. The zero value selects all.
-type Part = source.Part
-
-// Causes of an [Error] that an option or a selection can remove.
-var (
-	ErrMissing   = source.ErrMissing
-	ErrDecimal   = errors.New("nothing in the file settles its decimal mark")
-	ErrDateOrder = errors.New("nothing in the file settles whether the day or the month comes first")
-	ErrHeader    = errors.New("it is unclear whether this line is a header")
-)
-
 // Reader is a table whose layout is known and whose cells are not yet read.
 type Reader struct {
-	Columns   []Column
+	File      *source.File
+	Columns   Columns
 	HasHeader bool
 	Notes     []error // what was skipped or assumed, for a person to check
 
 	scanner
-	file  *source.File
 	body  source.Span // the rows of data
 	point byte        // the decimal mark; 0 if the file does not settle it
 }
 
 // NewReader takes the rest of r, which may be gzipped, and finds its layout.
 func NewReader(r io.Reader, o Options) (*Reader, error) {
-	if err := o.check(); err != nil {
-		return nil, err
-	}
 	f, err := source.ReadText(r)
 	if err != nil {
 		return nil, err
 	}
-	t := &Reader{file: f, scanner: scanner{f.Data, o.Delimiter}, point: o.Decimal}
+	t := &Reader{File: f, scanner: scanner{f.Data, o.Delimiter}, point: o.Decimal}
 	t.body.End = len(t.text)
 	t.skipLines(o.Skip)
 	if t.readSeparatorLine(); t.delimiter == 0 {
@@ -81,24 +65,7 @@ func NewReader(r io.Reader, o Options) (*Reader, error) {
 }
 
 // Close releases the file's content. Tables that were read stay valid.
-func (r *Reader) Close() error {
-	r.text, r.body = nil, source.Span{}
-	return r.file.Close()
-}
-
-func (o Options) check() error {
-	switch {
-	case o.Delimiter != 0 && !canDelimit(o.Delimiter):
-		return fmt.Errorf("table: %q cannot be the delimiter", o.Delimiter)
-	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
-		return fmt.Errorf("table: the decimal mark is %q, and must be a point or a comma", o.Decimal)
-	case o.Header > NoHeader:
-		return fmt.Errorf("table: Header is %d, which means nothing", o.Header)
-	}
-	return nil
-}
-
-func canDelimit(c byte) bool { return strings.IndexByte(",;\t |:~^/\x01\x1f", c) >= 0 }
+func (r *Reader) Close() error { return r.File.Close() }
 
 func (r *Reader) skipLines(n uint) {
 	for ; n > 0 && r.body.Start < len(r.text); n-- {
@@ -109,7 +76,7 @@ func (r *Reader) skipLines(n uint) {
 // readSeparatorLine takes a first line such as "sep=;", which is Excel's way to give the delimiter.
 func (r *Reader) readSeparatorLine() {
 	line := bytes.Trim(r.text[r.body.Start:source.LineEnd(r.text, r.body.Start)], "\"\r")
-	if len(line) == 5 && bytes.EqualFold(line[:4], []byte("sep=")) && canDelimit(line[4]) {
+	if len(line) == 5 && bytes.EqualFold(line[:4], []byte("sep=")) && strings.IndexByte(Delimiters, line[4]) >= 0 {
 		if r.skipLines(1); r.delimiter == 0 {
 			r.delimiter = line[4]
 		}
@@ -138,6 +105,6 @@ func (r *Reader) records(rows source.Span) iter.Seq[[][]byte] {
 func (r *Reader) notef(offset int, format string, args ...any) {
 	const most = 10
 	if len(r.Notes) < most {
-		r.Notes = append(r.Notes, r.file.Errorf(r.file.LineAt(offset), format, args...))
+		r.Notes = append(r.Notes, r.File.Errorf(r.File.LineAt(offset), format, args...))
 	}
 }

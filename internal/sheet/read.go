@@ -1,13 +1,12 @@
-package table
+package sheet
 
 import (
 	"errors"
-	"fmt"
-	"io"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/source"
 )
@@ -20,7 +19,7 @@ type Selection struct {
 	Missing  Missing
 	Infinite bool // allow ±Inf
 	Lines    bool // fill Table.Lines
-	Part     Part
+	Part     format.Part
 }
 
 // Missing is what to do about a missing number or label.
@@ -47,22 +46,8 @@ type Table struct {
 	EmptyLine int
 }
 
-// Read returns all the columns of numbers in r, leaving out an index and
-// columns of names or dates. Any other text, or a missing value, is an error.
-func Read(r io.Reader) (*Table, error) {
-	reader, err := NewReader(r, Options{})
-	if err != nil {
-		return nil, err
-	}
-	defer reader.Close()
-	var s Selection
-	for j, c := range reader.Columns {
-		if c.Kind == Number || c.Kind == Text {
-			s.Numbers = append(s.Numbers, j)
-		}
-	}
-	return reader.Read(s)
-}
+// ErrEmptyRow is the warning to give for [Table.EmptyLine].
+var ErrEmptyRow = errors.New("empty rows are passed over; write NA if a value is missing")
 
 // Read parses the selected cells, on all cores.
 func (r *Reader) Read(s Selection) (*Table, error) {
@@ -73,7 +58,7 @@ func (r *Reader) Read(s Selection) (*Table, error) {
 	share := r.body.Share(r.text, s.Part)
 	pieces, err := p.allocate(share.Split(r.text))
 	if err != nil {
-		return nil, r.file.Errorf(0, "%w", err)
+		return nil, r.File.Errorf(0, "%w", err)
 	}
 	if err := p.parseAll(pieces, share); err != nil {
 		return nil, err
@@ -117,12 +102,6 @@ type fault struct {
 }
 
 func (r *Reader) newParser(s Selection) (*parser, error) {
-	if r.text == nil {
-		return nil, errors.New("table: the reader is closed")
-	}
-	if s.Missing > KeepMissing {
-		return nil, fmt.Errorf("table: Missing is %d, which means nothing", s.Missing)
-	}
 	p := &parser{Reader: r, Selection: s, plan: make([]int32, len(r.Columns))}
 	for j, c := range r.Columns {
 		if p.plan[j] = skipped; c.Kind == Blank {
@@ -130,8 +109,8 @@ func (r *Reader) newParser(s Selection) (*parser, error) {
 		}
 	}
 	for k, j := range slices.Concat(s.Numbers, s.Labels, s.Texts) {
-		if j < 0 || j >= len(p.plan) || p.plan[j] != skipped && p.plan[j] != blank {
-			return nil, fmt.Errorf("table: column %d is selected twice, or is not among the %d there are", j, len(p.plan))
+		if p.plan[j] != skipped && p.plan[j] != blank {
+			return nil, r.File.Errorf(0, "column %s is selected twice", r.Columns.Title(j))
 		}
 		if p.plan[j] = int32(k); k >= len(s.Numbers) {
 			p.plan[j] = firstText - int32(k-len(s.Numbers))
@@ -140,13 +119,13 @@ func (r *Reader) newParser(s Selection) (*parser, error) {
 	for p.needed = len(p.plan); p.needed > 1 && p.plan[p.needed-1] == blank; {
 		p.needed--
 	}
-	return p, s.Part.Check()
+	return p, nil
 }
 
 // allocate gives each span room for as many rows as it could hold.
 func (p *parser) allocate(spans []source.Span) ([]piece, error) {
 	pieces := make([]piece, len(spans))
-	p.file.Each(spans, func(k int, text []byte) {
+	p.File.Each(spans, func(k int, text []byte) {
 		pieces[k] = piece{Span: spans[k], rows: min(source.CountLines(text), len(text)/p.needed+1)}
 	})
 	rows := 0
@@ -175,7 +154,7 @@ func (p *parser) parseAll(pieces []piece, share source.Span) error {
 	for k := range pieces {
 		spans[k] = pieces[k].Span
 	}
-	p.file.Each(spans, func(k int, _ []byte) { p.parse(&pieces[k]) })
+	p.File.Each(spans, func(k int, _ []byte) { p.parse(&pieces[k]) })
 	next := share.Start
 	for k := range pieces {
 		c := &pieces[k]
@@ -189,13 +168,13 @@ func (p *parser) parseAll(pieces []piece, share source.Span) error {
 		next = c.next
 	}
 	if next > share.End && share.End < p.body.End {
-		return p.file.Errorf(p.file.LineAt(share.End), "a quoted cell spans lines here, so the file cannot be read in parts")
+		return p.File.Errorf(p.File.LineAt(share.End), "a quoted cell spans lines here, so the file cannot be read in parts")
 	}
 	return nil
 }
 
 func (p *parser) place(f *fault) error {
-	e := &Error{File: p.file.Name, Line: p.file.LineAt(f.offset), Column: f.column, Err: f.err}
+	e := &format.Error{File: p.File.Name, Line: p.File.LineAt(f.offset), Column: f.column, Err: f.err}
 	if f.column > 0 {
 		e.Name = p.Columns[f.column-1].Name
 	}
@@ -206,8 +185,8 @@ func (p *parser) place(f *fault) error {
 func (p *parser) gather(pieces []piece) *Table {
 	t, rows, width := &Table{}, 0, len(p.Numbers)
 	for _, c := range pieces {
-		if c.emptyAt > 0 && t.EmptyLine == 0 && p.Part.Whole() {
-			t.EmptyLine = p.file.LineAt(c.emptyAt)
+		if c.emptyAt > 0 && t.EmptyLine == 0 && source.Whole(p.Part) {
+			t.EmptyLine = p.File.LineAt(c.emptyAt)
 		}
 		seen := rows + len(t.Dropped)
 		for _, i := range c.dropped {
@@ -228,7 +207,7 @@ func (p *parser) gather(pieces []piece) *Table {
 	}
 	t.Labels, t.Texts = slices.Clip(p.texts[:len(p.Labels)]), p.texts[len(p.Labels):]
 	if p.Lines {
-		t.Lines = p.file.LinesAt(p.starts[:rows])
+		t.Lines = p.File.LinesAt(p.starts[:rows])
 	}
 	if p.HasHeader {
 		t.Names = make([]string, width)

@@ -1,6 +1,7 @@
-package table
+package sheet
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -21,6 +22,9 @@ const (
 	DayFirst
 	MonthFirst
 )
+
+// ErrDateOrder is the cause of an error that a [DateOrder] removes.
+var ErrDateOrder = errors.New("nothing in the file settles whether the day or the month comes first")
 
 // DateError is a cell that [ParseDates] cannot read.
 type DateError struct {

@@ -1,4 +1,4 @@
-package table
+package sheet
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"unicode"
 
+	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -17,7 +18,7 @@ const maxColumns = 1 << 24
 
 var (
 	errQuote = errors.New("a quote is opened and not closed")
-	errWide  = fmt.Errorf("%w: the row has more than %d cells", source.ErrTooLarge, maxColumns)
+	errWide  = fmt.Errorf("%w: the row has more than %d cells", orthant.ErrTooLarge, maxColumns)
 )
 
 // scanner cuts text into cells. The delimiter ' ' stands for any run of spaces and tabs.

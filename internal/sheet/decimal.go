@@ -1,10 +1,11 @@
-package table
+package sheet
 
 import (
 	"bytes"
 	"fmt"
 	"strings"
 
+	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -70,7 +71,7 @@ func (r *Reader) bodyHolds(chars string) bool {
 				return true
 			}
 		}
-		r.file.Release(piece)
+		r.File.Release(piece)
 	}
 	return false
 }
@@ -83,7 +84,7 @@ func (r *Reader) value(cell []byte) (float64, error) {
 		}
 	}
 	if missing(cell) {
-		return 0, ErrMissing
+		return 0, format.ErrMissing
 	}
 	withPoint, point := number(cell, '.')
 	withComma, comma := number(cell, ',')
@@ -91,7 +92,7 @@ func (r *Reader) value(cell []byte) (float64, error) {
 	case point && comma && withPoint == withComma:
 		return withPoint, nil
 	case point && comma:
-		return 0, fmt.Errorf("%s may be %g or %g: %w", source.Quote(cell), withPoint, withComma, ErrDecimal)
+		return 0, fmt.Errorf("%s may be %g or %g: %w", source.Quote(cell), withPoint, withComma, format.ErrDecimal)
 	case point:
 		return 0, fmt.Errorf("%s is not a number with a decimal comma, as the file's others are", source.Quote(cell))
 	case comma:

@@ -1,9 +1,7 @@
-package table
+package sheet
 
 import (
 	"bytes"
-	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,7 +14,13 @@ type Column struct {
 	Name  string // empty if it has none
 	Kind  Kind
 	Empty bool // its first rows hold no value
+
+	// MayBeIndex marks a column of numbers that is data, but may only number the rows.
+	MayBeIndex bool
 }
+
+// DescribesRows reports whether c says which row this is, and so is no data.
+func (c Column) DescribesRows() bool { return c.Kind == Index || c.Kind == Name || c.Kind == Date }
 
 // Kind is what a column holds.
 type Kind uint8
@@ -41,7 +45,6 @@ func (k Kind) String() string {
 var (
 	labelNames = set("name names id asset assets ticker symbol stock security isin rowname rownames row.names")
 	dateNames  = set("date dates datetime timestamp datum fecha")
-	totalNames = set("total totals grand_total sum summe gesamt")
 )
 
 func set(words string) map[string]bool {
@@ -70,7 +73,7 @@ func column(rows []row, j int) [][]byte {
 
 // describe sets Columns from the header's names, if any, and the first rows of data.
 func (r *Reader) describe(names [][]byte, data []row, width int) {
-	r.Columns = make([]Column, width)
+	r.Columns = make(Columns, width)
 	leading := true // no column so far holds data
 	filled := 0
 	for _, w := range data {
@@ -129,81 +132,4 @@ func compactDates(cells [][]byte) bool {
 	}
 	backwards := func(a, b []byte) int { return bytes.Compare(b, a) }
 	return len(cells) > 2 && (slices.IsSortedFunc(cells, bytes.Compare) || slices.IsSortedFunc(cells, backwards))
-}
-
-// Find returns the index of the column with the given name, or else at the given
-// position from 1. Letter case and spacing matter only between names that differ in nothing else.
-func (r *Reader) Find(name string) (int, error) {
-	folded := source.Fold(name)
-	var exact, loose []int
-	for j, c := range r.Columns {
-		switch {
-		case c.Name == "":
-		case c.Name == name:
-			exact = append(exact, j)
-		case source.Fold(c.Name) == folded:
-			loose = append(loose, j)
-		}
-	}
-	if exact == nil {
-		exact = loose
-	}
-	position, err := strconv.Atoi(folded)
-	switch {
-	case len(exact) == 1:
-		return exact[0], nil
-	case len(exact) > 1:
-		return 0, r.file.Errorf(0, "columns %d and %d are both named %s; give a position", exact[0]+1, exact[1]+1, source.Quote(name))
-	case err == nil && position >= 1 && position <= len(r.Columns):
-		return position - 1, nil
-	case err == nil || !r.HasHeader:
-		return 0, r.file.Errorf(0, "there is no column %s; give a position from 1 to %d", source.Quote(name), len(r.Columns))
-	}
-	return 0, r.file.Errorf(0, "there is no column %s; the columns are %s", source.Quote(name), r.listNames())
-}
-
-func (r *Reader) listNames() string {
-	const most = 12
-	var names []string
-	for _, c := range r.Columns[:min(most, len(r.Columns))] {
-		names = append(names, source.Quote(c.Name))
-	}
-	if more := len(r.Columns) - most; more > 0 {
-		names = append(names, fmt.Sprintf("and %d more", more))
-	}
-	return strings.Join(names, ", ")
-}
-
-// dropTotals ends the body before a last row that is labelled as a total. Where the
-// label could be a row's name, the row must also add up.
-func (r *Reader) dropTotals() {
-	start := bytes.LastIndexByte(r.text[:r.body.End-1], '\n') + 1
-	label, _, more, _ := r.cell(start)
-	if start <= r.body.Start || !more || !totalNames[strings.TrimSuffix(key(label), ":")] {
-		return
-	}
-	above := source.Span{Start: r.body.Start, End: start}
-	if kind := r.Columns[0].Kind; kind != Name && kind != Text || r.addsUp(above) {
-		r.body = above
-		r.trimBody()
-		r.notef(start, "skipped, as it is a row of totals")
-	}
-}
-
-// addsUp reports whether the record after rows holds their sums, as far as it holds numbers.
-func (r *Reader) addsUp(rows source.Span) bool {
-	sums, sizes := make([]float64, len(r.Columns)), make([]float64, len(r.Columns))
-	for cells := range r.records(rows) {
-		for j, cell := range cells[:min(len(cells), len(sums))] {
-			v, _ := r.value(cell)
-			sums[j], sizes[j] = sums[j]+v, sizes[j]+math.Abs(v)
-		}
-	}
-	totals, _, _ := r.record(nil, rows.End)
-	for j, cell := range totals[:min(len(totals), len(sums))] {
-		if v, err := r.value(cell); err == nil && math.Abs(v-sums[j]) > 0.01*sizes[j] {
-			return false
-		}
-	}
-	return true
 }

@@ -1,8 +1,7 @@
-package table
+package sheet
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/source"
@@ -20,10 +19,10 @@ type layout struct {
 func (r *Reader) findColumns(mode Header) error {
 	l := layout{Reader: r, rows: r.sample(r.body.Start)}
 	if i := slices.IndexFunc(l.rows, func(w row) bool { return len(w.cells) > maxColumns }); i >= 0 {
-		return r.file.Errorf(r.file.LineAt(l.rows[i].start), "%w", errWide)
+		return r.File.Errorf(r.File.LineAt(l.rows[i].start), "%w", errWide)
 	}
 	if l.width = usualWidth(l.rows); l.width == 0 {
-		return r.file.Errorf(0, "%w", source.NoData("the file holds no data"))
+		return r.File.Errorf(0, "%w", source.NoData("the file holds no data"))
 	}
 	l.usual = usualContents(l.rows, l.width)
 	header, first, err := l.divide(mode)
@@ -31,7 +30,7 @@ func (r *Reader) findColumns(mode Header) error {
 		return err
 	}
 	if first == len(l.rows) {
-		return r.file.Errorf(0, "%w", source.NoData("the file has a header and no rows"))
+		return r.File.Errorf(0, "%w", source.NoData("the file has a header and no rows"))
 	}
 	for i, w := range l.rows[:first] {
 		if i != header && !w.comment {
@@ -207,11 +206,4 @@ func distinct(cells [][]byte) int {
 	}
 	delete(seen, "")
 	return len(seen)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

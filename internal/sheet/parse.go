@@ -1,4 +1,4 @@
-package table
+package sheet
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -102,7 +104,7 @@ func (p *parser) parseRow(c *piece, row int, values []float64) (complete bool) {
 		if err == nil {
 			err = p.store(c, row, values, to, cell)
 		}
-		if err == ErrMissing && p.Missing != RefuseMissing {
+		if err == format.ErrMissing && p.Missing != RefuseMissing {
 			complete = complete && p.Missing == KeepMissing
 		} else if err != nil {
 			c.err = p.blame(start, i, j, err)
@@ -136,7 +138,7 @@ func (p *parser) store(c *piece, row int, values []float64, to int32, cell []byt
 	case to <= firstText:
 		k := int(firstText - to)
 		if k < len(p.Labels) && source.IsMissing(cell) {
-			cell, err = nil, ErrMissing
+			cell, err = nil, format.ErrMissing
 		}
 		p.texts[k][row] = c.word(cell)
 	}
@@ -165,11 +167,11 @@ func (p *parser) blame(start, i, j int, err error) *fault {
 	if bad == nil && (len(cells) < p.needed || used(cells) > len(p.plan)) {
 		return p.ragged(start)
 	}
-	if errors.Is(err, ErrMissing) && len(cells[j]) > 0 {
+	if errors.Is(err, format.ErrMissing) && len(cells[j]) > 0 {
 		err = fmt.Errorf("%w (%s)", err, source.Quote(cells[j]))
 	}
 	if start == p.body.Start && !p.HasHeader && classify(cells[j]) == prose && bad == nil {
-		err = fmt.Errorf("%w; %w", err, ErrHeader)
+		err = fmt.Errorf("%w; %w", err, format.ErrHeader)
 	}
 	return &fault{offset: i, column: j + 1, err: err}
 }
@@ -180,7 +182,7 @@ func (p *parser) ragged(start int) *fault {
 	if err == nil {
 		line := p.text[start:source.LineEnd(p.text, start)]
 		err = fmt.Errorf("the row has %s, and the table has %s: %s",
-			plural(len(cells), "cell"), plural(p.needed, "column"), source.Quote(trim(line)))
+			plural.Count(len(cells), "cell"), plural.Count(p.needed, "column"), source.Quote(trim(line)))
 	}
 	return &fault{offset: start, err: err}
 }
