@@ -77,7 +77,7 @@ func (a *auditor) certify(x, multipliers []float64) orthant.Certificate {
 		}
 		if math.IsInf(slope, 0) {
 			if r != 0 {
-				c.PrimalResidual = max(c.PrimalResidual, math.Abs(r)/max(math.Abs(k.at), a.rowTerms(k.entry, x), primalFloor))
+				c.PrimalResidual = max(c.PrimalResidual, math.Abs(r)/max(math.Abs(k.at), a.a.Terms(k.entry, x), primalFloor))
 			}
 			slope = 0
 		}
@@ -98,7 +98,8 @@ func (a *auditor) stationarity(multipliers []float64, floor, enough float64) (wo
 		a.terms[j] = math.Abs(a.c[j]) + math.Abs(a.px[j]) + math.Abs(multipliers[a.m+j])
 	}
 	for part := range parts {
-		a.addColumnTerms(multipliers, part, parts)
+		lo, hi := parallel.Part(a.m, parts, part)
+		a.a.AddTermsT(a.terms, multipliers, lo, hi)
 		worst = 0
 		for j, g := range a.g {
 			scale := a.terms[j]
@@ -112,27 +113,4 @@ func (a *auditor) stationarity(multipliers []float64, floor, enough float64) (wo
 		}
 	}
 	return worst
-}
-
-// rowTerms returns Σⱼ|aᵢⱼxⱼ|.
-func (d *model) rowTerms(i int, x []float64) (sum float64) {
-	index, values := d.a.row(i)
-	for k, j := range index {
-		sum += math.Abs(values[k] * x[j])
-	}
-	return sum
-}
-
-// addColumnTerms adds Σᵢ|aᵢⱼyᵢ| to terms[j], over one part of the rows.
-func (a *auditor) addColumnTerms(y []float64, part, parts int) {
-	for i, end := parallel.Part(a.m, parts, part); i < end; i++ {
-		v := y[i]
-		if v == 0 {
-			continue
-		}
-		index, values := a.a.row(i)
-		for k, j := range index {
-			a.terms[j] += math.Abs(values[k] * v)
-		}
-	}
 }

@@ -4,7 +4,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/convex"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -33,6 +37,10 @@ func curvatureOf(q linop.Operator, n int) curvature {
 	case linop.Matrix:
 		c.setMatrix(q)
 	case *linop.LowRank:
+		if slices.ContainsFunc(q.Diagonal, func(d float64) bool { return d < 0 }) {
+			c.setOperator(q) // which the factor may still make convex
+			break
+		}
 		copy(c.separate, q.Diagonal)
 		if f, ok := q.Factor.(linop.Matrix); ok {
 			c.factor = f.Transposed()
@@ -51,9 +59,9 @@ func curvatureOf(q linop.Operator, n int) curvature {
 }
 
 func (c *curvature) setMatrix(q linop.Matrix) {
-	r, coupled := rowsOf(q), false
+	r, coupled := operand.RowsOf(q), false
 	for i := range c.diagonal {
-		index, values := r.row(i)
+		index, values := r.Raw(i)
 		for k, j := range index {
 			if int(j) == i {
 				c.diagonal[i] = values[k]
@@ -70,7 +78,7 @@ func (c *curvature) setMatrix(q linop.Matrix) {
 }
 
 // setOperator expands a small operator. Of a large one it estimates the mean of
-// the diagonal, as vᵀQv/n for random signs v.
+// the diagonal, as vᵀPv/n for random signs v.
 func (c *curvature) setOperator(q linop.Operator) {
 	const probes = 4
 	n := len(c.diagonal)
@@ -92,6 +100,33 @@ func (c *curvature) setOperator(q linop.Operator) {
 	}
 	kernel.Fill(c.diagonal, trace/float64(n))
 	c.operator = q
+}
+
+// validate refuses a negative diagonal. If thorough, it also tests symmetry and convexity.
+func (c *curvature) validate(thorough bool) error {
+	const rounding = 1e-8
+	for j, d := range c.diagonal {
+		if err := check.Number("P", d); err != nil {
+			return err
+		}
+		if d < 0 {
+			return check.Errorf(orthant.ErrNotConvex, "P", j, "has %v on the diagonal, so the problem is not convex", d)
+		}
+	}
+	if !thorough || !c.coupled() {
+		return nil
+	}
+	p := c.operator
+	if p == nil {
+		p = c.matrix
+	}
+	if err := convex.CheckSymmetric("P", p); err != nil {
+		return err
+	}
+	if !convex.Semidefinite(p, rounding, convex.Affordable) {
+		return check.Errorf(orthant.ErrNotConvex, "P", check.Whole, "is not positive semidefinite, so the problem is not convex")
+	}
+	return nil
 }
 
 // columnsOf returns the matrix whose rows are the columns of a.
@@ -117,12 +152,7 @@ func (c *curvature) rescale(s []float64) {
 	case c.factor != nil:
 		c.factor = c.factor.Scaled(nil, s)
 	case c.operator != nil:
-		q, sx := c.operator, make([]float64, len(s))
-		c.operator = &linop.Func{Rows: len(s), Cols: len(s), Forward: func(dst, x []float64) {
-			kernel.Mul(sx, s, x)
-			q.Apply(dst, sx)
-			kernel.Mul(dst, dst, s)
-		}}
+		c.operator = operand.Scaled(c.operator, s, s)
 	}
 }
 

@@ -49,12 +49,12 @@ func (*variableSpace) cost(s *system) float64 {
 	if s.q.operator != nil {
 		return inf
 	}
-	if s.g.sparse == nil {
+	if s.g.IsDense() {
 		return choleskyCost(s.n) + s.entries()*float64(s.n+2*streamCost)
 	}
 	var pairs float64
 	for _, i := range s.active {
-		index, _ := s.g.row(i)
+		index, _ := s.g.Raw(i)
 		pairs += float64(len(index)) * float64(len(index)+8) / 2
 	}
 	return choleskyCost(s.n) + sparseCost*pairs
@@ -99,9 +99,9 @@ func (f *variableSpace) applyChanges(s *system) {
 	for _, i := range f.changed {
 		f.changes, f.included[i] = append(f.changes, s.weight[i]-f.included[i]), s.weight[i]
 	}
-	if s.g.sparse != nil {
+	if !s.g.IsDense() {
 		for k, i := range f.changed {
-			index, values := s.g.row(i)
+			index, values := s.g.Raw(i)
 			for t, j := range index {
 				kernel.SparseAxpy(f.gram.Row(int(j)), f.changes[k]*values[t], index[:t+1], values[:t+1])
 			}
@@ -111,7 +111,7 @@ func (f *variableSpace) applyChanges(s *system) {
 	block := max(1<<17/s.n, 256) // rows that stay in the cache between their copy and their use
 	for lo := 0; lo < len(f.changed); lo += block {
 		hi := min(lo+block, len(f.changed))
-		s.g.gather(&f.gathered, f.changed[lo:hi])
+		gather(&f.gathered, s.g.Matrix, f.changed[lo:hi])
 		kernel.SyrkLower(f.gram, 1, f.gathered, kernel.T, f.changes[lo:hi], 1)
 	}
 }
@@ -120,12 +120,12 @@ func (f *variableSpace) solve(s *system, v []float64) {
 	x, y := v[:s.n], v[s.n:]
 	for k, i := range s.active {
 		if y[k] != 0 {
-			s.g.addTo(x, s.weight[i]*y[k], i)
+			s.g.AddTo(x, s.weight[i]*y[k], i)
 		}
 	}
 	chol.Solve(f.factored, x)
 	for k, i := range s.active {
-		y[k] = s.weight[i] * (s.g.dot(i, x) - y[k])
+		y[k] = s.weight[i] * (s.g.Dot(i, x) - y[k])
 	}
 }
 
@@ -147,7 +147,7 @@ func (f *rowSpace) cost(s *system) float64 {
 	if s.q.coupled() || cost == inf {
 		return inf
 	}
-	if s.g.sparse == nil {
+	if s.g.IsDense() {
 		return cost + s.entries()*float64(len(s.active)+2*streamCost)
 	}
 	f.countColumns(s)
@@ -162,7 +162,7 @@ func (f *rowSpace) countColumns(s *system) {
 	f.end = kernel.Resize(f.end, s.n)
 	clear(f.end)
 	for _, i := range s.active {
-		index, _ := s.g.row(i)
+		index, _ := s.g.Raw(i)
 		for _, j := range index {
 			f.end[j]++
 		}
@@ -175,8 +175,8 @@ func (f *rowSpace) factor(s *system) {
 		f.inverse[j] = 1 / d
 	}
 	f.gram.Resize(len(s.active), len(s.active))
-	if s.g.sparse == nil {
-		s.g.gather(&f.gathered, s.active)
+	if s.g.IsDense() {
+		gather(&f.gathered, s.g.Matrix, s.active)
 		kernel.SyrkLower(f.gram, 1, f.gathered, kernel.N, f.inverse, 0)
 	} else {
 		f.sparseGram(s)
@@ -201,7 +201,7 @@ func (f *rowSpace) sparseGram(s *system) {
 	for k, i := range s.active {
 		out := f.gram.Row(k)
 		clear(out[:k+1])
-		index, values := s.g.row(i)
+		index, values := s.g.Raw(i)
 		for t, j := range index {
 			lo, hi := f.start[j], f.end[j]+1
 			f.index[hi-1], f.values[hi-1], f.end[j] = int32(k), values[t], hi
@@ -214,11 +214,11 @@ func (f *rowSpace) solve(s *system, v []float64) {
 	x, y := v[:s.n], v[s.n:]
 	kernel.Mul(f.scaled, x, f.inverse)
 	for k, i := range s.active {
-		y[k] = s.g.dot(i, f.scaled) - y[k]
+		y[k] = s.g.Dot(i, f.scaled) - y[k]
 	}
 	chol.Solve(f.factored, y)
 	for k, i := range s.active {
-		s.g.addTo(x, -y[k], i)
+		s.g.AddTo(x, -y[k], i)
 	}
 	kernel.Mul(x, x, f.inverse)
 }

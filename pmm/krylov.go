@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant/cg"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 const (
@@ -61,7 +62,7 @@ func (f *krylov) factor(s *system) {
 	f.second = kernel.Resize(f.second, len(s.weight))
 	for k, i := range s.active {
 		f.second[k] = 1 / s.weight[i]
-		index, values := s.g.row(i)
+		index, values := s.g.Raw(i)
 		for t, j := range index {
 			f.second[k] += values[t] * values[t] / f.first[j]
 		}
@@ -93,7 +94,7 @@ func (f *krylov) restrict(s *system) {
 		f.reduced = new(system)
 	}
 	f.q = curvatureOf(nil, len(f.free))
-	f.reduced.reset(s.g.restrict(f.active, f.free), &f.q, s.watch)
+	f.reduced.reset(operand.RowsOf(submatrix(s.g.Matrix, f.active, f.free)), &f.q, s.watch)
 }
 
 // factorReduced factors the reduced system, unless its factor is still that of

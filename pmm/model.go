@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -46,7 +47,7 @@ type model struct {
 	constant float64
 	c        []float64
 	p        curvature
-	a        rows
+	a        operand.Rows
 	kinks    []kink // in order of entry, and then of place
 
 	soft     int     // the number of kinks in rows that are not constraints
@@ -56,17 +57,17 @@ type model struct {
 // set translates a valid problem. The model shares its matrices, until rescaled.
 func (d *model) set(p *Problem, a linop.Matrix) {
 	d.m, d.n = a.Dims()
-	d.constant, d.p, d.a = p.Constant, curvatureOf(p.P, d.n), rowsOf(a)
+	d.constant, d.p, d.a = p.Constant, curvatureOf(p.P, d.n), operand.RowsOf(a)
 	d.c = zeros(d.c, d.n)
 	copy(d.c, p.Q)
 	d.kinks = slices.Grow(d.kinks[:0], d.m+d.n)
 	for i := range d.m {
-		d.add(kink{i, at(p.RowLower, i, -inf), -at(p.Below, i, inf), 0})
-		d.add(kink{i, at(p.RowUpper, i, inf), 0, at(p.Above, i, inf)})
+		d.add(kink{i, kernel.EntryOr(p.RowLower, i, -inf), -kernel.EntryOr(p.Below, i, inf), 0})
+		d.add(kink{i, kernel.EntryOr(p.RowUpper, i, inf), 0, kernel.EntryOr(p.Above, i, inf)})
 	}
 	for j := range d.n {
 		// Within the box, |x| = |x − nearest| + |nearest|.
-		lower, upper, weight := at(p.Lower, j, -inf), at(p.Upper, j, inf), at(p.L1, j, 0)
+		lower, upper, weight := kernel.EntryOr(p.Lower, j, -inf), kernel.EntryOr(p.Upper, j, inf), kernel.EntryOr(p.L1, j, 0)
 		nearest := scalar.Clamp(0, lower, upper)
 		d.constant += weight * math.Abs(nearest)
 		d.add(kink{d.m + j, lower, -inf, 0})

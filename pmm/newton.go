@@ -147,7 +147,7 @@ func (s *subproblem) advance() (length float64, crossed int) {
 
 // passCost returns the cost of a step, apart from its factorization.
 func (d *model) passCost() float64 {
-	return d.a.entryCost()*d.a.Cost() + loopCost*float64(len(d.kinks)+d.n)
+	return entryCost(&d.a)*d.a.Cost() + loopCost*float64(len(d.kinks)+d.n)
 }
 
 // distances returns the squares of how far the round has moved x and y, in the

@@ -77,7 +77,7 @@ func (e *engine) solveFace() {
 	for range steps {
 		for i := range e.kinks {
 			if k := &e.kinks[i]; f.holds[i] && k.entry < e.m {
-				f.target[k.entry] = k.at - e.a.dot(k.entry, e.x)
+				f.target[k.entry] = k.at - e.a.Dot(k.entry, e.x)
 			} else if f.holds[i] {
 				f.target[k.entry] = k.at - e.x[k.entry-e.m]
 			}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -45,9 +46,9 @@ type Problem struct {
 // validate checks a problem in n variables, and returns M, which is never nil.
 func (p *Problem) validate(n int) (linop.Matrix, error) {
 	a := linop.From(p.M)
-	if a == nil || height(a) == 0 {
-		a = noRows(n)
-	} else if err := cmp.Or(linop.Check("M", a), check.Dims("M", a, height(a), n)); err != nil {
+	if a == nil || operand.Height(a) == 0 {
+		a = operand.Zero(0, n)
+	} else if err := cmp.Or(linop.Check("M", a), check.Dims("M", a, operand.Height(a), n)); err != nil {
 		return nil, err
 	}
 	if p.P != nil {
@@ -58,7 +59,7 @@ func (p *Problem) validate(n int) (linop.Matrix, error) {
 			return nil, err
 		}
 	}
-	m := height(a)
+	m := operand.Height(a)
 	return a, cmp.Or(
 		check.Number("Constant", p.Constant),
 		check.Optional("Q", p.Q, n),
@@ -86,11 +87,3 @@ func checkPrices(arg string, prices []float64, m int) error {
 }
 
 var inf = math.Inf(1)
-
-// at returns v[i], or the value that a nil v stands for.
-func at(v []float64, i int, absent float64) float64 {
-	if v == nil {
-		return absent
-	}
-	return v[i]
-}

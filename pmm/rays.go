@@ -106,7 +106,7 @@ func (e *engine) separates(y []float64) bool {
 	e.a.ApplyT(weights[e.m:], y)
 	kernel.Scale(weights[e.m:], -1, weights[e.m:])
 	clear(a.terms)
-	a.addColumnTerms(y, 0, 1)
+	e.a.AddTermsT(a.terms, y, 0, e.m)
 	clear(bounded)
 	var most, size float64
 	for _, k := range e.kinks {
@@ -189,7 +189,7 @@ func (e *engine) recedes(d []float64) bool {
 		case !math.IsInf(s, 0):
 			slope += s * rate
 			size += math.Abs(s * rate)
-		case k.entry >= e.m || math.Abs(rate) > 1e-3*rayError*e.rowTerms(k.entry, d):
+		case k.entry >= e.m || math.Abs(rate) > 1e-3*rayError*e.a.Terms(k.entry, d):
 			return false
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/internal/parallel"
 )
 
@@ -21,7 +22,7 @@ type units struct {
 func (d *model) rescale() units {
 	row, col := d.equilibrate()
 	if !d.evenOut(row, col) {
-		d.a = rowsOf(d.a.Scaled(row, col))
+		d.a = operand.RowsOf(d.a.Scaled(row, col))
 	}
 	primal, dual := d.typical(row, col)
 	u := units{entry: make([]float64, d.m+d.n), objective: primal * dual}
@@ -83,14 +84,14 @@ func (d *model) balanceExponents(row []float64) {
 	shift, sum, count := make([]float64, d.n), make([]float64, d.n), make([]float64, d.n)
 	exponent := func(v float64) float64 { return float64(int(math.Float64bits(v)>>52&0x7ff) - 1023) }
 	passes := 1 // is exact for a dense matrix
-	if d.a.sparse != nil {
+	if !d.a.IsDense() {
 		passes = min(1+int(work/(d.a.Cost()+1)), maxPasses)
 	}
 	for range passes {
 		clear(sum)
 		clear(count)
 		for i := range row {
-			index, values := d.a.row(i)
+			index, values := d.a.Raw(i)
 			var mean, entries float64
 			for k, j := range index {
 				if values[k] != 0 {
@@ -120,7 +121,7 @@ func (d *model) normalizeRows(row, col []float64) {
 		scaled := make([]float64, d.n)
 		lo, hi := parallel.Part(d.m, workers, part)
 		for i := lo; i < hi; i++ {
-			index, values := d.a.row(i)
+			index, values := d.a.Raw(i)
 			if len(values) == d.n {
 				kernel.Mul(scaled, values, col)
 			} else {

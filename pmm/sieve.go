@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -133,18 +134,18 @@ type rowCopy struct {
 	values []float64
 }
 
-func (c *rowCopy) of(a *rows, kept []int) rows {
+func (c *rowCopy) of(a *operand.Rows, kept []int) operand.Rows {
 	_, n := a.Dims()
-	if a.sparse == nil {
-		a.gather(&c.dense, kept)
-		return rows{Matrix: denseOf(c.dense), dense: c.dense, every: a.every}
+	if a.IsDense() {
+		gather(&c.dense, a.Matrix, kept)
+		return operand.RowsOf(denseOf(c.dense))
 	}
 	c.start, c.index, c.values = append(c.start[:0], 0), c.index[:0], c.values[:0]
 	for _, i := range kept {
-		index, values := a.row(i)
+		index, values := a.Raw(i)
 		c.index, c.values = append(c.index, index...), append(c.values, values...)
 		c.start = append(c.start, len(c.index))
 	}
 	copied, _ := linop.NewCSR(len(kept), n, c.start, c.index, c.values) // the rows come from a valid matrix
-	return rowsOf(copied)
+	return operand.RowsOf(copied)
 }

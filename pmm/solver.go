@@ -9,6 +9,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 const (
@@ -50,7 +51,7 @@ func (s *Solver) Solve(ctx context.Context, x []float64, p Problem, settings ort
 		return orthant.Report{}, err
 	}
 	s.model.set(&p, a)
-	if err = cmp.Or(check.Optional("y", start, height(a)), s.model.p.validate(p.Certify == nil)); err != nil {
+	if err = cmp.Or(check.Optional("y", start, operand.Height(a)), s.model.p.validate(p.Certify == nil)); err != nil {
 		return orthant.Report{}, err
 	}
 	s.units = s.model.rescale()

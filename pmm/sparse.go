@@ -5,7 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/ldl"
-	"github.com/orthant-opt/orthant/linop"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 // maxDegree is the mean number of entries for each row and variable above which
@@ -16,20 +16,20 @@ const maxDegree = 50
 // and one that is not active is cut loose by zeros, so one analysis serves every
 // active set, and every later problem with the same pattern.
 type sparseKKT struct {
-	planCost   float64 // or 0, until estimated
-	planned    bool    // the analysis is of the current matrices
-	triplets           // the diagonal, then the rest of P, then the rows
-	firstOfRow int
-	analysis   *ldl.Analysis
-	ldl        *ldl.Factor
-	watch      *watch
-	full       []float64
+	planCost     float64 // or 0, until estimated
+	planned      bool    // the analysis is of the current matrices
+	ldl.Triplets         // the diagonal, then the rest of P, then the rows
+	firstOfRow   int
+	analysis     *ldl.Analysis
+	factored     *ldl.Factor
+	watch        *watch
+	full         []float64
 }
 
 // worthPlanning reports whether there is any sparsity to use, and whether dense
 // factors have cost, with the next, as much as an analysis would.
 func (f *sparseKKT) worthPlanning(s *system, next float64) bool {
-	if _, sparseQ := s.q.matrix.(*linop.Sparse); f.planned || !sparseQ && s.g.sparse == nil {
+	if f.planned || !operand.IsSparse(s.q.matrix) && s.g.IsDense() {
 		return f.planned
 	}
 	if f.planCost == 0 {
@@ -40,12 +40,12 @@ func (f *sparseKKT) worthPlanning(s *system, next float64) bool {
 
 // analysisCost estimates the cost of ordering. The list of a row or a column is
 // read once for each of its entries, unless it is so long as to be set aside.
-func analysisCost(g *rows) float64 {
+func analysisCost(g *operand.Rows) float64 {
 	const entryCost = 1000
 	m, n := g.Dims()
 	lengths := make([]int32, m+n)
 	for i := range m {
-		index, _ := g.row(i)
+		index, _ := g.Raw(i)
 		lengths[n+i] = int32(len(index))
 		for _, j := range index {
 			lengths[j]++
@@ -78,46 +78,47 @@ func (f *sparseKKT) plan(s *system) {
 		stored += s.q.matrix.Cost() / 2
 	}
 	if s.q.operator != nil || stored > max(maxDegree*float64(size), 1e6) {
-		f.analysis, f.ldl = nil, nil
+		f.analysis, f.factored = nil, nil
 		return
 	}
-	oldRows, oldCols, room := f.rows, f.cols, size+int(stored)
-	f.triplets = triplets{make([]int32, 0, room), make([]int32, 0, room), slices.Grow(f.values[:0], room)}
+	oldRows, oldCols, room := f.Rows, f.Cols, size+int(stored)
+	f.Triplets = ldl.Triplets{Rows: make([]int32, 0, room), Cols: make([]int32, 0, room), Values: slices.Grow(f.Values[:0], room)}
 	for i := range size {
-		f.add(i, int32(i), 0)
+		f.Add(i, i, 0)
 	}
 	if s.q.matrix != nil {
-		f.addLower(rowsOf(s.q.matrix))
+		p := operand.RowsOf(s.q.matrix)
+		p.Lower(f.Add)
 	}
-	f.firstOfRow = len(f.rows)
+	f.firstOfRow = len(f.Rows)
 	for i := range s.weight {
-		index, _ := s.g.row(i)
+		index, _ := s.g.Raw(i)
 		for _, j := range index {
-			f.add(s.n+i, j, 0)
+			f.Add(s.n+i, int(j), 0)
 		}
 	}
-	if f.analysis != nil && slices.Equal(oldRows, f.rows) && slices.Equal(oldCols, f.cols) {
-		f.rows, f.cols = oldRows, oldCols // which the analysis keeps alive
+	if f.analysis != nil && slices.Equal(oldRows, f.Rows) && slices.Equal(oldCols, f.Cols) {
+		f.Rows, f.Cols = oldRows, oldCols // which the analysis keeps alive
 	} else {
-		f.analysis, f.ldl = ldl.Analyze(size, f.rows, f.cols), nil
+		f.analysis, f.factored = ldl.Analyze(size, f.Rows, f.Cols), nil
 	}
 	f.full = kernel.Resize(f.full, size)
 }
 
 func (f *sparseKKT) factor(s *system) {
-	if f.ldl == nil {
-		f.ldl = f.analysis.NewFactor()
-		f.ldl.Interrupt = func() bool { return f.watch.Interrupted() }
+	if f.factored == nil {
+		f.factored = f.analysis.NewFactor()
+		f.factored.Interrupt = func() bool { return f.watch.Interrupted() }
 	}
-	copy(f.values, s.diagonal)
-	rest := f.values[f.firstOfRow:]
+	copy(f.Values, s.diagonal)
+	rest := f.Values[f.firstOfRow:]
 	for i, w := range s.weight {
-		_, values := s.g.row(i)
+		_, values := s.g.Raw(i)
 		if w > 0 {
-			f.values[s.n+i] = -1 / w
+			f.Values[s.n+i] = -1 / w
 			copy(rest, values)
 		} else {
-			f.values[s.n+i] = -1
+			f.Values[s.n+i] = -1
 			clear(rest[:len(values)])
 		}
 		rest = rest[len(values):]
@@ -126,12 +127,12 @@ func (f *sparseKKT) factor(s *system) {
 	// A pivot is lost where the product of the two diagonals is near rounding.
 	// The shift that cures it is undone by refinement, which converges faster if
 	// the rows take most of it.
-	for shift := 1e-10; f.ldl.Compute(f.values, s.n, 0) > 0 && shift < 1e-5; shift *= 100 {
+	for shift := 1e-10; f.factored.Compute(f.Values, s.n, 0) > 0 && shift < 1e-5; shift *= 100 {
 		for i := range f.full {
 			if i < s.n {
-				f.values[i] += shift * 1e-4
+				f.Values[i] += shift * 1e-4
 			} else {
-				f.values[i] -= shift
+				f.Values[i] -= shift
 			}
 		}
 	}
@@ -142,31 +143,9 @@ func (f *sparseKKT) solve(s *system, v []float64) {
 	for k, i := range s.active {
 		f.full[s.n+i] = v[s.n+k]
 	}
-	f.ldl.Solve(f.full)
+	f.factored.Solve(f.full)
 	copy(v, f.full[:s.n])
 	for k, i := range s.active {
 		v[s.n+k] = f.full[s.n+i]
-	}
-}
-
-// triplets lists the entries of one triangle of a symmetric matrix.
-type triplets struct {
-	rows, cols []int32
-	values     []float64
-}
-
-func (t *triplets) add(i int, j int32, v float64) {
-	t.rows, t.cols, t.values = append(t.rows, int32(i)), append(t.cols, j), append(t.values, v)
-}
-
-// addLower adds the lower triangle of q.
-func (t *triplets) addLower(q rows) {
-	for i := range height(q) {
-		index, values := q.row(i)
-		for k, j := range index {
-			if int(j) <= i && values[k] != 0 {
-				t.add(i, j, values[k])
-			}
-		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/chol"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/memory"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 // Costs are counted in operations of a dense matrix product.
@@ -32,7 +33,7 @@ const (
 type system struct {
 	n, m  int // m leaves out the rows of F
 	q     *curvature
-	g     rows // M above F
+	g     operand.Rows // M above F
 	watch *watch
 
 	diagonal []float64 // d plus the separate part of P
@@ -58,13 +59,13 @@ type method interface {
 	solve(s *system, v []float64)
 }
 
-func (s *system) reset(a rows, q *curvature, w *watch) {
+func (s *system) reset(a operand.Rows, q *curvature, w *watch) {
 	s.m, s.n = a.Dims()
 	s.q, s.g, s.watch, s.current, s.work = q, a, w, nil, 0
 	if q.factor != nil {
-		s.g = rowsOf(stack(a.Matrix, q.factor))
+		s.g = operand.RowsOf(stack(a.Matrix, q.factor))
 	}
-	size := s.n + height(s.g)
+	size := s.n + operand.Height(s.g.Matrix)
 	s.diagonal, s.pinned, s.weight = zeros(s.diagonal, s.n), kernel.Resize(s.pinned, s.n), zeros(s.weight, size-s.n)
 	kernel.Fill(s.weight[s.m:], 1)
 	s.active = slices.Grow(s.active[:0], size-s.n)
@@ -127,26 +128,26 @@ func (s *system) cheapest() (best method, cost float64) {
 
 // entries returns the number of entries in the active rows.
 func (s *system) entries() (sum float64) {
-	if s.g.sparse == nil {
+	if s.g.IsDense() {
 		return float64(len(s.active)) * float64(s.n)
 	}
 	for _, i := range s.active {
-		index, _ := s.g.row(i)
+		index, _ := s.g.Raw(i)
 		sum += float64(len(index))
 	}
 	return sum
 }
 
 // entryCost returns the cost of one entry in a product with r.
-func (r *rows) entryCost() float64 {
-	if r.sparse == nil {
+func entryCost(r *operand.Rows) float64 {
+	if r.IsDense() {
 		return streamCost
 	}
 	return sparseCost
 }
 
 func (s *system) productCost() float64 {
-	cost := 2*s.entries()*s.g.entryCost() + loopCost*float64(s.n+len(s.active))
+	cost := 2*s.entries()*entryCost(&s.g) + loopCost*float64(s.n+len(s.active))
 	if s.q.matrix != nil {
 		cost += streamCost * s.q.matrix.Cost()
 	}
@@ -154,7 +155,7 @@ func (s *system) productCost() float64 {
 }
 
 // fits reports whether a factor of so many bytes may be allocated.
-func fits(bytes float64) bool { return bytes < 1<<26 || bytes < memory.Total()/4 }
+func fits(bytes float64) bool { return bytes < memory.Small || bytes < memory.Total()/4 }
 
 // Dims implements [orthant.Operator].
 func (s *system) Dims() (rows, cols int) { return s.n + len(s.active), s.n + len(s.active) }
@@ -171,8 +172,8 @@ func (s *system) Apply(dst, v []float64) {
 	}
 	for k, i := range s.active {
 		y := v[s.n+k]
-		dst[s.n+k] = s.g.dot(i, x) - y/s.weight[i]
-		s.g.addTo(top, y, i)
+		dst[s.n+k] = s.g.Dot(i, x) - y/s.weight[i]
+		s.g.AddTo(top, y, i)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/internal/testutil"
 	"github.com/orthant-opt/orthant/linop"
@@ -55,7 +56,7 @@ func TestMethodsAgree(t *testing.T) {
 				if how == method(&s.byRows) && q.coupled() {
 					continue
 				}
-				s.reset(rowsOf(a), &q, newWatch(t))
+				s.reset(operand.RowsOf(a), &q, newWatch(t))
 				s.sparse.plan(&s)
 				weights := slices.Repeat([]float64{3}, m+n)
 				for round := range 12 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -20,7 +21,7 @@ func (p *Problem) AddConstraints(c mat.Matrix, lower, upper []float64) error {
 	if err := p.fits(rows, nil); err != nil {
 		return err
 	}
-	if err := check.Bounds("", lower, upper, height(rows)); err != nil {
+	if err := check.Bounds("", lower, upper, operand.Height(rows)); err != nil {
 		return err
 	}
 	p.append(rows, lower, upper, inf, inf)
@@ -50,7 +51,7 @@ func (p *Problem) AddMax(weight float64, c1 mat.Matrix, d1 []float64, c2 mat.Mat
 	}
 	d := make([]float64, m)
 	for i := range d {
-		d[i] = at(d1, i, 0) - at(d2, i, 0)
+		d[i] = kernel.EntryOr(d1, i, 0) - kernel.EntryOr(d2, i, 0)
 	}
 	if err := p.addKinks(0, weight, difference(first, second), d); err != nil {
 		return err
@@ -68,7 +69,7 @@ func (p *Problem) addKinks(below, above float64, c linop.Matrix, d []float64) er
 	if err := cmp.Or(check.NonNegative("weight", above), p.fits(c, d)); err != nil {
 		return err
 	}
-	place := make([]float64, height(c))
+	place := make([]float64, operand.Height(c))
 	for i, v := range d {
 		place[i] = -v
 	}
@@ -89,9 +90,9 @@ func (p *Problem) fits(c linop.Matrix, d []float64) error {
 }
 
 func (p *Problem) append(c linop.Matrix, lower, upper []float64, below, above float64) {
-	old, added := 0, height(c)
+	old, added := 0, operand.Height(c)
 	if a := linop.From(p.M); a != nil {
-		old, c = height(a), stack(a, c)
+		old, c = operand.Height(a), stack(a, c)
 	}
 	spell := func(v []float64, n int, absent float64) []float64 {
 		if v == nil {
@@ -109,24 +110,23 @@ func (p *Problem) append(c linop.Matrix, lower, upper []float64, below, above fl
 // difference returns a − b, which is sparse if both are.
 func difference(a, b linop.Matrix) linop.Matrix {
 	m, n := a.Dims()
-	first, second := rowsOf(a), rowsOf(b)
-	if first.sparse == nil || second.sparse == nil {
+	first, second := operand.RowsOf(a), operand.RowsOf(b)
+	if first.IsDense() || second.IsDense() {
 		d := kernel.NewMatrix(m, n)
 		for i := range m {
 			first.Row(d.Row(i), i)
-			second.addTo(d.Row(i), -1, i)
+			second.AddTo(d.Row(i), -1, i)
 		}
 		return denseOf(d)
 	}
 	var entries []linop.Entry
-	for k, part := range []rows{first, second} {
+	for k, part := range []operand.Rows{first, second} {
 		for i := range m {
-			index, values := part.row(i)
+			index, values := part.Raw(i)
 			for t, j := range index {
 				entries = append(entries, linop.Entry{Row: i, Col: int(j), Value: float64(1-2*k) * values[t]})
 			}
 		}
 	}
-	d, _ := linop.NewSparse(m, n, entries) // the entries come from matrices of this shape
-	return d
+	return operand.FromEntries(m, n, entries)
 }

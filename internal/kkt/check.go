@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/linop"
 )
 
 // CheckSmooth validates what can be seen of a function F of n variables.
@@ -16,6 +17,9 @@ func CheckSmooth(f orthant.Smooth, n int) error {
 	case q == nil:
 		return check.Missing("F")
 	case q.P != nil:
+		if err := linop.Check("F.P", q.P); err != nil {
+			return err
+		}
 		if err := check.Dims("F.P", q.P, n, n); err != nil {
 			return err
 		}

@@ -24,7 +24,11 @@ type Analysis struct {
 // not change while the Analysis is in use.
 func Analyze(n int, rows, cols []int32) *Analysis {
 	g := adjacency(n, rows, cols)
-	order := minimumDegree(g)
+	return analyzeOrder(g, rows, cols, minimumDegree(g))
+}
+
+// analyzeOrder analyzes the pattern with the graph g, eliminated in the given order.
+func analyzeOrder(g graph, rows, cols, order []int32) *Analysis {
 	order = postorder(order, eliminationTree(g, order, invert(order)))
 	a := &Analysis{rows: rows, cols: cols, order: order, position: invert(order)}
 	a.parent = eliminationTree(g, order, a.position)

@@ -39,10 +39,5 @@ func AnalyzeStaged(n int, rows, cols, early []int32) *Analysis {
 		}
 	}
 	late := slices.DeleteFunc(minimumDegree(adjacency(n, from, to)), func(i int32) bool { return isEarly[i] })
-	order := slices.Concat(early, late)
-	order = postorder(order, eliminationTree(g, order, invert(order)))
-	a := &Analysis{rows: rows, cols: cols, order: order, position: invert(order)}
-	a.parent = eliminationTree(g, order, a.position)
-	a.partition(columnCounts(g, order, a.position, a.parent))
-	return a
+	return analyzeOrder(g, rows, cols, slices.Concat(early, late))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/orthant-opt/orthant/admm"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/memory"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/prox"
 )
@@ -47,7 +48,7 @@ func (s *splitting) prepare(d *model, j *judge) {
 func worthFactoring(k *saddle) bool {
 	const cheap, products = 1e10, 2e4
 	fits := float64(2*k.analysis.Bytes()) <= memoryShare*memory.Total()
-	return fits && k.analysis.Flops() <= max(cheap, products*float64(len(k.values)))
+	return fits && k.analysis.Flops() <= max(cheap, products*float64(len(k.Values)))
 }
 
 func rowWeights(d *model) []float64 {
@@ -67,14 +68,14 @@ func rowWeights(d *model) []float64 {
 // problem states the model for the engine: Ax − C lies in a product of intervals and cones.
 func (s *splitting) problem(d *model) admm.Problem {
 	f := &orthant.Quadratic{Q: d.q}
-	if !d.p.empty() {
-		f.P = d.p.Operator
+	if !operand.IsZero(d.p) {
+		f.P = d.p
 	}
-	if isEmpty(d.a) {
+	if operand.Height(d.a) == 0 {
 		return admm.Problem{F: f, Penalty: s.penalty}
 	}
 	set := &constraints{lower: slices.Clone(d.lower), upper: slices.Clone(d.upper)}
-	p := admm.Problem{F: f, G: set, M: d.a.Operator, Weights: s.direct.weights, Penalty: s.penalty}
+	p := admm.Problem{F: f, G: set, M: d.a, Weights: s.direct.weights, Penalty: s.penalty}
 	if s.direct.factor != nil {
 		p.Direct = &s.direct
 	} else if len(d.bounded) == len(d.q) {
@@ -102,11 +103,11 @@ func (s *splitting) problem(d *model) admm.Problem {
 // that the engine can see that its last rows only shift the system.
 func withIdentity(d *model) orthant.Operator {
 	var parts linop.Stack
-	for first, part := range d.a.parts {
+	for first, part := range operand.Parts(d.a) {
 		if rows, _ := part.Dims(); first+rows <= d.general {
 			parts = append(parts, part)
 		} else if first < d.general {
-			parts = append(parts, operand{part}.top(d.general-first))
+			parts = append(parts, top(part, d.general-first))
 		}
 	}
 	return append(parts, linop.Identity(len(d.q)))

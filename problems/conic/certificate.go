@@ -6,6 +6,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/prox"
 )
 
@@ -154,7 +155,7 @@ func (c *checker) admit(y []float64) {
 // gap, and their gauge.
 func (c *checker) feasibility(x, y []float64) (worst, gap float64, g gauge) {
 	c.a.Apply(c.ax, x)
-	c.a.terms(c.rowTerms, x)
+	operand.Terms(c.rowTerms, c.a, x)
 	g = gauge{least: c.leastSide, data: c.typicalSide}
 	for j, v := range x {
 		g.largest = max(g.largest, math.Abs(v)/c.col[j])
@@ -191,9 +192,9 @@ func (c *checker) blockGap(b block, y []float64) float64 {
 // entry of Px + q + Aᵀy, the columns' part of the gap, and their gauge.
 func (c *checker) stationarity(x, y []float64, tolerance float64) (worst, gap float64, g gauge) {
 	c.p.Apply(c.px, x)
-	c.p.terms(c.curvatureTerms, x)
+	operand.Terms(c.curvatureTerms, c.p, x)
 	c.a.ApplyT(c.residual, y)
-	c.a.termsT(c.columnTerms, y)
+	operand.TermsT(c.columnTerms, c.a, y)
 	g = gauge{least: c.leastTilt}
 	for j, q := range c.q {
 		c.residual[j] += c.px[j] + q

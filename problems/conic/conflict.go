@@ -10,6 +10,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/interior"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -58,10 +59,10 @@ func (s *Solver) narrowConflict(j *judge) {
 // the side that y presses, and each loosened by about t.
 func (d *model) loosened(rows []int, y []float64) *interior.Problem {
 	n, rng := len(d.q), rand.New(rand.NewPCG(1, 1))
-	p := &interior.Problem{P: fromEntries(n+1, n+1, nil), Q: append(make([]float64, n), 1)}
+	p := &interior.Problem{P: operand.Zero(n+1, n+1), Q: append(make([]float64, n), 1)}
 	var entries []linop.Entry
 	for k, i := range rows {
-		index, values := d.a.sparse().RawRow(i)
+		index, values := operand.Sparse(d.a).RawRow(i)
 		for at, j := range index {
 			entries = append(entries, linop.Entry{Row: k, Col: int(j), Value: values[at]})
 		}
@@ -72,7 +73,7 @@ func (d *model) loosened(rows []int, y []float64) *interior.Problem {
 			p.Lower, p.Upper = append(p.Lower, d.lower[i]), append(p.Upper, inf)
 		}
 	}
-	p.A = fromEntries(len(rows), n+1, entries)
+	p.A = operand.FromEntries(len(rows), n+1, entries)
 	return p
 }
 

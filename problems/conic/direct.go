@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/ldl"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 // A saddle is the matrix
@@ -13,36 +14,38 @@ import (
 //
 // for the general rows A of a sparse model. ADMM and polishing share its ordering.
 type saddle struct {
-	triplets // the two diagonals come first
-	n, size  int
-	analysis *ldl.Analysis
+	ldl.Triplets // the two diagonals come first
+	n, size      int
+	analysis     *ldl.Analysis
 }
 
 // load takes the entries of a model, and orders them unless their places are the same.
 func (k *saddle) load(d *model) (reordered bool) {
-	var t triplets
+	var t ldl.Triplets
 	k.n, k.size = len(d.q), len(d.q)+d.general
 	for i := range k.size {
-		t.add(i, i, 0)
+		t.Add(i, i, 0)
 	}
-	t.addLowerTriangle(d.p.sparse())
-	eachRow(d.a.sparse(), func(i int, index []int32, values []float64) {
-		for at := 0; at < len(index) && i < d.general; at++ {
-			t.add(k.n+i, int(index[at]), values[at])
+	p, a := operand.RowsOf(operand.Sparse(d.p)), operand.Sparse(d.a)
+	p.Lower(t.Add)
+	for i := range d.general {
+		index, values := a.RawRow(i)
+		for at, j := range index {
+			t.Add(k.n+i, int(j), values[at])
 		}
-	})
-	if slices.Equal(t.rows, k.rows) && slices.Equal(t.cols, k.cols) {
-		k.values = t.values
+	}
+	if slices.Equal(t.Rows, k.Rows) && slices.Equal(t.Cols, k.Cols) {
+		k.Values = t.Values
 		return false
 	}
-	k.triplets, k.analysis = t, ldl.Analyze(k.size, t.rows, t.cols)
+	k.Triplets, k.analysis = t, ldl.Analyze(k.size, t.Rows, t.Cols)
 	return true
 }
 
 // solveCost returns about how many operations an iteration of ADMM takes with the factor.
 func (k *saddle) solveCost() float64 {
 	const vectorWork = 60 // for each unknown, with Anderson's method
-	return 4*float64(k.analysis.Nonzeros()+len(k.values)) + vectorWork*float64(k.size)
+	return 4*float64(k.analysis.Nonzeros()+len(k.Values)) + vectorWork*float64(k.size)
 }
 
 // factorCost returns the cost of a factorization, in the same operations.
@@ -69,16 +72,16 @@ func (d *direct) Factor(penalty, proximal float64) error {
 	}
 	general := d.size - d.n
 	for j := range d.n {
-		d.values[j] = proximal
+		d.Values[j] = proximal
 	}
 	for i, w := range d.weights {
 		if i < general {
-			d.values[d.n+i] = -1 / (penalty * w)
+			d.Values[d.n+i] = -1 / (penalty * w)
 		} else {
-			d.values[d.bounded[i-general]] += penalty * w
+			d.Values[d.bounded[i-general]] += penalty * w
 		}
 	}
-	d.factor.Compute(d.values, d.n, 0)
+	d.factor.Compute(d.Values, d.n, 0)
 	if d.penalty, d.proximal = penalty, proximal; d.factor.Interrupt() {
 		d.penalty = 0
 	}

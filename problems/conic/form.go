@@ -10,6 +10,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/interior"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/prox"
 )
@@ -20,7 +21,7 @@ var inf = math.Inf(1)
 // matrix: M, then G, and then a row of the identity for each bounded variable. Inside
 // this package, multipliers have the engines' sign: Px + q + Aᵀy = 0.
 type form struct {
-	p, a     operand
+	p, a     linop.Operator
 	q        []float64
 	constant float64
 
@@ -172,10 +173,6 @@ func (f *form) side(i int, y float64) float64 {
 }
 
 // stored reports whether the entries of every matrix are known.
-func (f *form) stored() bool { return f.p.stored() && f.a.stored() }
+func (f *form) stored() bool { return operand.Stored(f.p) && operand.Stored(f.a) }
 
-func (f *form) isSparse() bool {
-	_, p := f.p.Operator.(*linop.Sparse)
-	_, a := f.a.Operator.(*linop.Sparse)
-	return p && a
-}
+func (f *form) isSparse() bool { return operand.IsSparse(f.p) && operand.IsSparse(f.a) }

@@ -7,6 +7,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/interior"
 	"github.com/orthant-opt/orthant/internal/memory"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 // memoryShare is the most of the machine's memory that a factorization may take.
@@ -32,14 +33,14 @@ func (s *Solver) runInterior(j *judge, mostFlops float64) bool {
 	} else if !d.isSparse() {
 		d = sparseModel(s.form, d.scaling)
 	}
-	p := interior.Problem{P: d.p.sparse(), A: d.a.sparse(), Q: d.q, Lower: d.lower, Upper: d.upper, Blocks: d.blocks}
+	p := interior.Problem{P: operand.Sparse(d.p), A: operand.Sparse(d.a), Q: d.q, Lower: d.lower, Upper: d.upper, Blocks: d.blocks}
 	method := interior.New(&p, memoryShare*memory.Total())
 	if method == nil || method.Flops() > mostFlops {
 		return false
 	}
 	if diverged := s.follow(j, method, d.scaling); diverged && !j.done() && !j.aimless {
 		n := len(d.q)
-		p.P, p.Q = fromEntries(n, n, nil), make([]float64, n)
+		p.P, p.Q = operand.Zero(n, n), make([]float64, n)
 		if method = interior.New(&p, memoryShare*memory.Total()); method != nil {
 			s.follow(j, method, d.scaling)
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 // A judge is the one place where a solve gets a verdict. The engines show it their
@@ -27,7 +28,7 @@ type judge struct {
 
 func newJudge(f *form, s scaling, m *monitor.Monitor, start point) *judge {
 	j := &judge{checker: newChecker(f, s), m: m, best: newPoint(f), proof: newPoint(f), trial: newPoint(f)}
-	j.aimless = kernel.NormInf(f.q) == 0 && f.p.empty()
+	j.aimless = kernel.NormInf(f.q) == 0 && operand.IsZero(f.p)
 	j.best.set(start)
 	j.record = j.measure(j.best.x, j.best.y, m.Tolerance())
 	if j.record.Worst() <= m.Tolerance() {

@@ -7,6 +7,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/internal/symmetric"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -21,17 +22,17 @@ type model struct {
 func (d *model) setMatrices(f *form) {
 	weighted := make([]float64, len(d.col))
 	kernel.Scale(weighted, math.Sqrt(d.cost), d.col)
-	d.p, d.a = f.p.scaled(weighted, weighted), f.a.scaled(d.row, d.col)
-	switch p := f.p.Operator.(type) {
+	d.p, d.a = operand.Scaled(f.p, weighted, weighted), operand.Scaled(f.a, d.row, d.col)
+	switch p := f.p.(type) {
 	case *linop.Dense:
-		d.p = operand{symmetric.Operator{Dense: p}}.scaled(weighted, weighted)
+		d.p = operand.Scaled(symmetric.Operator{Dense: p}, weighted, weighted)
 	case *linop.LowRank:
 		_, rank := p.Factor.Dims()
-		scaled := &linop.LowRank{Factor: operand{p.Factor}.scaled(weighted, ones(rank)).Operator}
+		scaled := &linop.LowRank{Factor: operand.Scaled(p.Factor, weighted, ones(rank))}
 		if p.Diagonal != nil {
 			scaled.Diagonal = product(d.cost, p.Diagonal, product(1, d.col, d.col))
 		}
-		d.p = operand{scaled}
+		d.p = scaled
 	}
 }
 
@@ -46,8 +47,8 @@ func (d *model) setVectors(f *form) {
 // checkRange refuses a problem whose scaling has overflowed.
 func (d *model) checkRange() error {
 	parts := [][]float64{d.q, d.row, d.col}
-	for _, a := range []operand{d.p, d.a} {
-		if sparse, ok := a.Operator.(*linop.Sparse); ok {
+	for _, a := range []linop.Operator{d.p, d.a} {
+		if sparse, ok := a.(*linop.Sparse); ok {
 			_, _, values := sparse.RawCSR()
 			parts = append(parts, values)
 		}
@@ -62,7 +63,7 @@ func (d *model) checkRange() error {
 // sparseModel returns a stored form with the given scaling, as sparse matrices.
 func sparseModel(f *form, s scaling) *model {
 	sparse, d := *f, &model{scaling: s}
-	sparse.p, sparse.a = operand{f.p.sparse()}, operand{f.a.sparse()}
+	sparse.p, sparse.a = operand.Sparse(f.p), operand.Sparse(f.a)
 	d.setMatrices(&sparse)
 	d.setVectors(&sparse)
 	return d
@@ -110,58 +111,4 @@ func product(factor float64, u, v []float64) []float64 {
 	kernel.Mul(out, u, v)
 	kernel.Scale(out, factor, out)
 	return out
-}
-
-// scaled returns diag(rows)·A·diag(cols).
-func (a operand) scaled(rows, cols []float64) operand {
-	switch a := a.Operator.(type) {
-	case *linop.Sparse:
-		return operand{a.Scaled(rows, cols)}
-	case linop.Stack:
-		parts := make(linop.Stack, len(a))
-		for k, part := range a {
-			height, _ := part.Dims()
-			parts[k], rows = operand{part}.scaled(rows[:height], cols).Operator, rows[height:]
-		}
-		return operand{parts}
-	}
-	return operand{&scaledOperator{a.Operator, rows, cols}}
-}
-
-type scaledOperator struct {
-	orthant.Operator
-	rows, cols []float64
-}
-
-func (a *scaledOperator) Cost() float64 { return linop.Cost(a.Operator) }
-
-func (a *scaledOperator) Apply(dst, x []float64)  { between(dst, a.rows, a.Operator.Apply, a.cols, x) }
-func (a *scaledOperator) ApplyT(dst, y []float64) { between(dst, a.cols, a.Operator.ApplyT, a.rows, y) }
-
-func (a *scaledOperator) ApplyBlock(dst, x linop.Block) {
-	a.betweenBlocks(dst, a.rows, linop.ApplyBlock, a.cols, x)
-}
-
-func (a *scaledOperator) ApplyBlockT(dst, y linop.Block) {
-	a.betweenBlocks(dst, a.cols, linop.ApplyBlockT, a.rows, y)
-}
-
-// between sets dst = outer ∘ apply(inner ∘ x).
-func between(dst, outer []float64, apply func(dst, x []float64), inner, x []float64) {
-	in := kernel.Borrow(len(x))
-	defer in.Return()
-	kernel.Mul(in.Data, inner, x)
-	apply(dst, in.Data)
-	kernel.Mul(dst, outer, dst)
-}
-
-func (a *scaledOperator) betweenBlocks(dst linop.Block, outer []float64, apply func(linop.Operator, linop.Block, linop.Block), inner []float64, x linop.Block) {
-	in := kernel.NewMatrix(x.Rows, x.Cols)
-	for k := range x.Rows {
-		kernel.Mul(in.Row(k), inner, kernel.Matrix(x).Row(k))
-	}
-	apply(a.Operator, dst, linop.Block(in))
-	for k := range dst.Rows {
-		kernel.Mul(kernel.Matrix(dst).Row(k), outer, kernel.Matrix(dst).Row(k))
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/pmm"
 )
@@ -15,14 +16,14 @@ func (s *Solver) runPMM(ctx context.Context, j *judge, limit int) error {
 	f, x := s.form, slices.Clone(j.best.x)
 	p := pmm.Problem{Q: f.q, RowLower: f.lower[:f.general], RowUpper: f.upper[:f.general]}
 	p.Lower, p.Upper = f.variableBounds()
-	if !f.p.empty() {
-		p.P = f.p.Operator
+	if !operand.IsZero(f.p) {
+		p.P = f.p
 	}
-	rows := stack(s.matrices.m, s.matrices.g)
-	if a, ok := rows.Operator.(linop.Matrix); ok {
+	rows := operand.Stack(s.matrices.m, s.matrices.g)
+	if a, ok := rows.(linop.Matrix); ok {
 		p.M = a
 	} else {
-		p.M = rows.sparse()
+		p.M = operand.Sparse(rows)
 	}
 	p.Certify = func(x, y, _ []float64) orthant.Certificate {
 		j.trial.set(point{x, y})

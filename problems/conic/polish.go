@@ -92,19 +92,19 @@ func (p *polisher) guess() (changes int) {
 // factorize also puts the variables on their active bounds.
 func (p *polisher) factorize() {
 	k := p.saddle
-	kernel.Fill(k.values[:k.n], polishShift)
+	kernel.Fill(k.Values[:k.n], polishShift)
 	for i, side := range p.side {
 		switch active := !math.IsNaN(side); {
 		case i < p.general && active:
-			k.values[k.n+i] = -polishShift
+			k.Values[k.n+i] = -polishShift
 		case i < p.general:
-			k.values[k.n+i] = -rigid
+			k.Values[k.n+i] = -rigid
 		case active:
 			j := p.bounded[i-p.general]
-			k.values[j], p.at.x[j] = rigid, side
+			k.Values[j], p.at.x[j] = rigid, side
 		}
 	}
-	p.factor.Compute(k.values, k.n, 0)
+	p.factor.Compute(k.Values, k.n, 0)
 }
 
 // solve refines the point until its residual stops falling. It returns the steps taken.

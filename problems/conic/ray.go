@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -93,7 +94,7 @@ func (c *checker) provesInfeasible(ray, guess []float64) bool {
 func (c *checker) separation(y []float64) (p proof) {
 	clear(y[c.general:])
 	c.a.ApplyT(c.residual, y)
-	c.a.termsT(c.columnTerms, y)
+	operand.TermsT(c.columnTerms, c.a, y)
 	var excess, terms float64
 	for i, v := range y[:c.general] {
 		excess -= v * c.side(i, v)
@@ -137,7 +138,7 @@ func (c *checker) recession(d []float64) (p proof) {
 		return p
 	}
 	c.a.Apply(c.ax, d)
-	c.a.terms(c.rowTerms, d)
+	operand.Terms(c.rowTerms, c.a, d)
 	copy(c.slack, c.ax)
 	copy(c.sizes, c.rowTerms)
 	for i, v := range c.ax {
@@ -155,7 +156,7 @@ func (c *checker) recession(d []float64) (p proof) {
 	}
 	if p.defect < 1 {
 		c.p.Apply(c.px, d)
-		c.p.terms(c.curvatureTerms, d)
+		operand.Terms(c.curvatureTerms, c.p, d)
 		for j, v := range c.px {
 			p.defect = max(p.defect, monitor.Ratio(math.Abs(v), c.curvatureTerms[j]))
 		}

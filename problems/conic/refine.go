@@ -5,15 +5,16 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/ldl"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
 
 // resetClaims forgets which rays have been refined, for an engine that brings new ones.
 func (c *checker) resetClaims() {
 	c.farkas = claim{units: c.row, test: c.separation, residual: [][]float64{c.residual}}
-	c.farkas.conditions = func() *linop.Sparse { return c.a.top(c.general).Transposed().(*linop.Sparse) }
+	c.farkas.conditions = func() *linop.Sparse { return top(c.a, c.general).Transposed().(*linop.Sparse) }
 	c.descent = claim{units: c.col, test: c.recession, residual: [][]float64{c.ax, c.px}}
-	c.descent.conditions = func() *linop.Sparse { return stack(c.a, c.p).sparse() }
+	c.descent.conditions = func() *linop.Sparse { return operand.Sparse(operand.Stack(c.a, c.p)) }
 }
 
 // attempts remembers the rays that one cutoff has given.
@@ -50,7 +51,7 @@ func (c *checker) refine(ray []float64, kind *claim) bool {
 		}
 		last = p.defect
 		all.Apply(values, ray[:n])
-		operand{all}.terms(terms, ray[:n])
+		operand.Terms(terms, all, ray[:n])
 		var t tuning
 		for i, failure := range slices.Concat(kind.residual...) {
 			switch room := math.Abs(values[i]) / terms[i]; {
@@ -83,29 +84,31 @@ func (t *tuning) add(row int, size, give, want float64) {
 func (t *tuning) apply(v []float64, b *linop.Sparse) bool {
 	const shift, affordable, gone, longest = 1e-15, 1e10, 1e-6, 100
 	n, size := len(v), len(v)+len(t.rows)
-	var k triplets
+	var k ldl.Triplets
 	length := make([]int, n)
-	eachRow(b.SelectRows(t.rows).Scaled(t.units, v), func(i int, index []int32, values []float64) {
-		k.add(n+i, n+i, -t.give[i]*t.give[i])
+	scaled := operand.RowsOf(b.SelectRows(t.rows).Scaled(t.units, v))
+	for i := range t.rows {
+		index, values := scaled.Raw(i)
+		k.Add(n+i, n+i, -t.give[i]*t.give[i])
 		for at, j := range index {
 			if values[at] != 0 {
-				k.add(n+i, int(j), values[at])
+				k.Add(n+i, int(j), values[at])
 				length[j]++
 			}
 		}
-	})
+	}
 	var early []int32
 	for j := range n {
-		if k.add(j, j, 1); length[j] < longest {
+		if k.Add(j, j, 1); length[j] < longest {
 			early = append(early, int32(j))
 		}
 	}
-	analysis := ldl.AnalyzeStaged(size, k.rows, k.cols, early)
+	analysis := ldl.AnalyzeStaged(size, k.Rows, k.Cols, early)
 	if analysis.Flops() > affordable {
 		return false
 	}
 	factor, changes := analysis.NewFactor(), make([]float64, size)
-	factor.Compute(k.values, n, shift)
+	factor.Compute(k.Values, n, shift)
 	factor.Refine(changes, append(make([]float64, n), t.wants...), 0)
 	for j, change := range changes[:n] {
 		if v[j] *= 1 + change; !(1+change > gone) || math.IsInf(change, 0) {
@@ -113,24 +116,4 @@ func (t *tuning) apply(v []float64, b *linop.Sparse) bool {
 		}
 	}
 	return true
-}
-
-// triplets are the entries of a symmetric matrix, each pair off the diagonal once.
-type triplets struct {
-	rows, cols []int32
-	values     []float64
-}
-
-func (t *triplets) add(i, j int, value float64) {
-	t.rows, t.cols, t.values = append(t.rows, int32(i)), append(t.cols, int32(j)), append(t.values, value)
-}
-
-func (t *triplets) addLowerTriangle(a linop.Matrix) {
-	eachRow(a, func(i int, index []int32, values []float64) {
-		for k, j := range index {
-			if int(j) <= i {
-				t.add(i, int(j), values[k])
-			}
-		}
-	})
 }

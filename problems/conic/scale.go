@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -22,12 +23,12 @@ type scaling struct {
 func equilibrate(f *form) scaling {
 	m, n := f.dims()
 	s := scaling{ones(m), ones(n), 1}
-	if a, ok := f.a.Operator.(*linop.Sparse); ok {
+	if a, ok := f.a.(*linop.Sparse); ok {
 		s.balanceLogarithms(f, a)
 	}
 	s.ruiz(f, false)
 	s.normalize(f)
-	if linop.Cost(f.p.Operator) > 0 {
+	if linop.Cost(f.p) > 0 {
 		s.ruiz(f, true)
 		s.normalize(f)
 	}
@@ -37,7 +38,7 @@ func equilibrate(f *form) scaling {
 // passes returns how many passes over its matrices a form can afford.
 func passes(f *form, most int) int {
 	const work = 1 << 24
-	return min(max(int(work/(linop.Cost(f.a.Operator)+linop.Cost(f.p.Operator)+1)), 2), most)
+	return min(max(int(work/(linop.Cost(f.a)+linop.Cost(f.p)+1)), 2), most)
 }
 
 // balanceLogarithms brings the geometric mean of each row and column near one.
@@ -98,11 +99,11 @@ func (s *scaling) ruiz(f *form, withP bool) {
 		clear(s.row[f.general:])
 		clear(ofCols)
 		if withP {
-			f.p.raiseToNorms(ofCols, ofCols, s.col, s.col)
+			raiseToNorms(f.p, ofCols, ofCols, s.col, s.col)
 			kernel.Scale(ofCols, s.cost, ofCols)
 		}
 		clear(ofRows)
-		f.a.raiseToNorms(ofRows, ofCols, s.row, s.col)
+		raiseToNorms(f.a, ofRows, ofCols, s.row, s.col)
 		for lo, hi := range f.groups {
 			kernel.Scale(s.row[lo:hi], inverse(math.Sqrt(slices.Max(ofRows[lo:hi]))), s.row[lo:hi])
 		}
@@ -125,17 +126,19 @@ func inverse(v float64) float64 {
 
 // raiseToNorms raises ofRows and ofCols to the largest entries in the rows and columns
 // of diag(row)·A·diag(col), or to estimates of their lengths if A is not stored.
-func (a operand) raiseToNorms(ofRows, ofCols, row, col []float64) {
-	for first, part := range a.parts {
+func raiseToNorms(a linop.Operator, ofRows, ofCols, row, col []float64) {
+	for first, part := range operand.Parts(a) {
 		rows, _ := part.Dims()
 		ofRows, row := ofRows[first:first+rows], row[first:first+rows]
 		stored, ok := part.(linop.Matrix)
 		if !ok {
-			raiseToSamples(ofRows, row, col, part.Apply)
-			raiseToSamples(ofCols, col, row, part.ApplyT)
+			raiseToSamples(ofRows, row, col, part)
+			raiseToSamples(ofCols, col, row, linop.T(part))
 			continue
 		}
-		eachRow(stored, func(i int, index []int32, values []float64) {
+		r := operand.RowsOf(stored)
+		for i := range rows {
+			index, values := r.Raw(i)
 			for k, j := range index {
 				v := math.Abs(values[k]) * row[i] * col[j]
 				if v > ofRows[i] {
@@ -145,16 +148,16 @@ func (a operand) raiseToNorms(ofRows, ofCols, row, col []float64) {
 					ofCols[j] = v
 				}
 			}
-		})
+		}
 	}
 }
 
 // raiseToSamples rounds its estimates towards their median, since noise in them would
 // spoil a matrix that is balanced already.
-func raiseToSamples(norms, outer, inner []float64, apply func(dst, x []float64)) {
+func raiseToSamples(norms, outer, inner []float64, a linop.Operator) {
 	const noise = 16
 	sample := make([]float64, len(norms))
-	addSampledTerms(sample, inner, apply)
+	operand.Terms(sample, a, inner)
 	kernel.Mul(sample, sample, outer)
 	middle := quantile(sample, 0.5)
 	for i, v := range sample {
@@ -175,7 +178,7 @@ func (s *scaling) normalize(f *form) {
 		sides[2*i], sides[2*i+1] = r*f.lower[i], r*f.upper[i]
 	}
 	kernel.Mul(slopes, s.col, f.q)
-	f.p.raiseToNorms(curvatures, curvatures, s.col, s.col)
+	raiseToNorms(f.p, curvatures, curvatures, s.col, s.col)
 
 	size := quantile(sides[:2*f.general], typical)
 	if size == 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/memory"
+	"github.com/orthant-opt/orthant/internal/operand"
 )
 
 const (
@@ -38,7 +39,7 @@ func (s *Solver) search(ctx context.Context, j *judge, engine orthant.Engine) er
 			return check.Errorf(orthant.ErrTooLarge, "the problem", check.Whole, "needs more than %s of memory for the interior-point method; admm needs far less", memory.Size(memoryShare*memory.Total()))
 		}
 		return nil
-	case engine == orthant.ADMM || !s.form.a.stored():
+	case engine == orthant.ADMM || !operand.Stored(s.form.a):
 		return s.runADMM(ctx, j, untilStalled(j, longAlone))
 	}
 	// With cones, ADMM has no active set to finish on, and wins only from a warm start or

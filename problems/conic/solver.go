@@ -8,6 +8,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/pmm"
 )
@@ -116,7 +117,7 @@ func (s *Solver) load(p Problem, changed Change) error {
 	if sameRows && absent(changed.P) && absent(changed.M) && absent(changed.G) {
 		f.p, f.a = s.form.p, s.form.a
 	} else {
-		f.p, f.a = a.p, stack(a.m, a.g, selection(f.bounded, len(f.q)))
+		f.p, f.a = a.p, operand.Stack(a.m, a.g, selection(f.bounded, len(f.q)))
 		if !sameRows {
 			s.model.scaling, s.splitting = equilibrate(f), splitting{}
 			s.carryOver(f)
@@ -176,7 +177,7 @@ func (s *Solver) solve(ctx context.Context, m *monitor.Monitor, settings orthant
 
 func (s *Solver) checkEngine(engine orthant.Engine) error {
 	fit := []orthant.Engine{orthant.ADMM}
-	if len(s.form.blocks) == 0 && s.form.a.stored() {
+	if len(s.form.blocks) == 0 && operand.Stored(s.form.a) {
 		fit = append(fit, orthant.PMM)
 	}
 	if s.form.fitsInterior() {

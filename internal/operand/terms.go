@@ -1,4 +1,4 @@
-package conic
+package operand
 
 import (
 	"math"
@@ -8,20 +8,15 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// terms sets dst = |A||x|: for each entry of Ax, the size of the terms that add up
-// to it. Where the entries of A are not known, it sets a lower bound.
-func (a operand) terms(dst, x []float64) {
-	for first, part := range a.parts {
-		rows, _ := part.Dims()
-		switch out := dst[first : first+rows]; part := part.(type) {
+// Terms sets dst = |A||x|: for each entry of Ax, the size of the terms that add up to
+// it. Where the entries of A are not known, it sets a lower bound.
+func Terms(dst []float64, a linop.Operator, x []float64) {
+	for first, part := range Parts(a) {
+		switch out := dst[first:][:Height(part)]; part := part.(type) {
 		case *linop.Sparse:
+			r := RowsOf(part)
 			for i := range out {
-				index, values := part.RawRow(i)
-				sum := 0.0
-				for k, j := range index {
-					sum += math.Abs(values[k] * x[j])
-				}
-				out[i] = sum
+				out[i] = r.Terms(i, x)
 			}
 		case *linop.Dense:
 			row := kernel.Borrow(len(x))
@@ -37,23 +32,15 @@ func (a operand) terms(dst, x []float64) {
 	}
 }
 
-// termsT is terms for the transpose.
-func (a operand) termsT(dst, y []float64) {
+// TermsT is [Terms] for the transpose.
+func TermsT(dst []float64, a linop.Operator, y []float64) {
 	clear(dst)
-	for first, part := range a.parts {
-		rows, _ := part.Dims()
-		switch in := y[first : first+rows]; part := part.(type) {
+	for first, part := range Parts(a) {
+		switch in := y[first:][:Height(part)]; part := part.(type) {
 		case *linop.Sparse:
-			for i, v := range in {
-				if v == 0 {
-					continue
-				}
-				index, values := part.RawRow(i)
-				for k, j := range index {
-					dst[j] += math.Abs(values[k] * v)
-				}
-			}
-		case *linop.Dense:
+			r := RowsOf(part)
+			r.AddTermsT(dst, in, 0, len(in))
+		case *linop.Dense: // not by Rows, which would allocate
 			for i, v := range in {
 				for j, entry := range kernel.Matrix(part.RawMatrix()).Row(i) {
 					dst[j] += math.Abs(entry * v)
