@@ -110,6 +110,13 @@ func TestFaultsAreNamed(t *testing.T) {
 	}
 }
 
+func TestEmptyListOfIntegers(t *testing.T) {
+	p, err := cbf.Read(file("VER;3;OBJSENSE;MIN;VAR;1 1;L+ 1;INT;0;OBJACOORD;1;0 1"), cbf.Options{})
+	if err != nil || p.Warnings != nil {
+		t.Errorf("got %v, %v", p, err)
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add(scalar)
 	f.Add(matrix)

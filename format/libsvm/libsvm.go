@@ -10,7 +10,7 @@
 package libsvm
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -103,8 +103,9 @@ func (p *parser) allocate(spans []source.Span) ([]piece, error) {
 		pieces[k] = piece{firstRow: rows, firstEntry: entries, least: math.MaxInt, greatest: -1}
 		rows, entries = rows+c.rows, entries+c.entries
 	}
+	const perEntry = 4 + 8 // bytes, for an index and a value
 	what := fmt.Sprintf("a matrix with %d entries", entries)
-	if err := errors.Join(source.CheckDimension("rows", rows), memory.Check(what, 12*float64(entries))); err != nil {
+	if err := cmp.Or(source.CheckDimension("rows", rows), memory.Check(what, perEntry*float64(entries))); err != nil {
 		return nil, err
 	}
 	p.labels, p.ends = make([]float64, rows), make([]int, rows+1)

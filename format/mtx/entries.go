@@ -34,7 +34,8 @@ func (p *parser) readEntries(body source.Span) error {
 		pieces[k] = piece{first: room}
 		room += c.count
 	}
-	if err := memory.Check(fmt.Sprintf("a matrix with %d entries", room), 28*float64(room)); err != nil {
+	const perEntry = 16 + 12 // bytes, in the file's order and then in rows
+	if err := memory.Check(fmt.Sprintf("a matrix with %d entries", room), perEntry*float64(room)); err != nil {
 		return p.file.Errorf(0, "%w", err)
 	}
 	if p.values = memory.Make[float64](room); p.coordinate {
@@ -137,7 +138,7 @@ func value(text []byte, i int) (v float64, next int, err error) {
 		end++
 	}
 	word := text[i:end]
-	v, ok := source.ParseFloat(bytes.Replace(bytes.ToLower(word), []byte("d"), []byte("e"), 1)) // Fortran's 1.5D+03
+	v, ok := source.ParseFortran(word)
 	switch {
 	case !ok:
 		err = fmt.Errorf("%s is not a number", source.Quote(word))

@@ -8,6 +8,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/testutil"
 )
 
 // show returns what Read makes of text: the names, then the rows.
@@ -135,6 +136,8 @@ var badTables = map[string]string{
 	"a,b\n":                         "a header and no rows",
 	"a,b\n1,2\n3,\n":                `line 3, column 2 ("b"): the value is missing`,
 	"a,b\n1,2\n#N/A,4\n":            `line 3, column 1 ("a"): the value is missing ("#N/A")`,
+	"a;b\n1;2\n#WERT!;4\n":          `line 3, column 1 ("a"): the value is missing ("#WERT!")`,
+	"a,b\n#SPILL!,2\n3,4\n":         `line 2, column 1 ("a"): the value is missing`,
 	"a,b\nNA,NaN\n1,2\n":            `line 2, column 1 ("a"): the value is missing`,
 	"1,,3":                          "line 1, column 2: the value is missing",
 	"1,NA\n2,NA\n":                  "line 1, column 2: the value is missing",
@@ -207,6 +210,14 @@ func TestDecimalMarkIsSettledAnywhere(t *testing.T) {
 	}
 	if got, err := Read(strings.NewReader(head+"1;2,5\n"), Options{}); err != nil || got.Values.At(0, 0) != 1.234 {
 		t.Errorf("a decimal comma in the last row settled nothing: %v", err)
+	}
+}
+
+func TestManyTitlesHideNoWarning(t *testing.T) {
+	got, err := Read(strings.NewReader(strings.Repeat("A title\n", 30)+sameTable["totals"]), Options{})
+	testutil.Must(t, err)
+	if all := fmt.Sprint(got.Warnings); len(got.Warnings) > 12 || !strings.Contains(all, "line 30: skipped") || !strings.Contains(all, "totals") {
+		t.Errorf("got %q", got.Warnings)
 	}
 }
 

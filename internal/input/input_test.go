@@ -163,6 +163,41 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
+func TestRowNumbersWithNoHeader(t *testing.T) {
+	var counting string
+	for i := range 10 {
+		counting += fmt.Sprintf("%d,5,6\n", i)
+	}
+	for _, c := range []struct {
+		text     string
+		features int
+		warning  string
+	}{
+		{`"1" 5 6;"2" 7 8`, 1, "as R writes them"},
+		{`"1",5,6;"2",7,8;"3",9,9`, 1, "as R writes them"},
+		{`"9",5,6;"2",7,8;"4",9,9`, 2, "may only number the rows"}, // a sample of R's rows
+		{counting, 2, "may only number the rows"},
+		{`"1",5,6;"2",7,8;"1",9,9`, 2, ""}, // a factor
+		{`"1","5","6";"2","7","8"`, 2, ""}, // every cell is quoted
+		{`1,5,6;2,7,8;3,9,9`, 2, ""},       // too few to tell
+		{`a,b,y;"1",5,6;"2",7,8`, 2, ""},
+	} {
+		var warnings []string
+		o := Options{Warn: func(s string) { warnings = append(warnings, s) }}
+		path := file(t, strings.ReplaceAll(c.text, ";", "\n"))
+		d, err := o.Dataset(path, Response)
+		testutil.Must(t, err)
+		table, err := o.Table(path)
+		testutil.Must(t, err)
+		if _, cols := table.Values.Dims(); d.Features != c.features || cols != c.features+1 {
+			t.Errorf("%s: got %d features and %d columns", c.text, d.Features, cols)
+		}
+		if c.warning == "" && warnings != nil || c.warning != "" && strings.Count(fmt.Sprint(warnings), c.warning) != 2 {
+			t.Errorf("%s: got %q, want %q from each reading", c.text, warnings, c.warning)
+		}
+	}
+}
+
 func TestSigns(t *testing.T) {
 	for text, want := range map[string]string{"1,0\n1,2\n1,0\n": "[-1 1 -1]", "1,a\n2,a\n": "one class only", "1,1\n1,2\n1,3\n": "3 classes"} {
 		d, err := new(Options).Dataset(file(t, text), Classes)

@@ -56,6 +56,11 @@ func (c columns) remaining(ignore []string) ([]int, error) {
 	return rest, nil
 }
 
+// mayBeIndex returns the warning for a column that is so marked, and is used all the same.
+func (c columns) mayBeIndex(j int, use string) error {
+	return c.file.Errorf(0, "column %s is taken as %s, though it may only number the rows; --ignore leaves it out", c.all.Title(j), use)
+}
+
 // roles says what each column is for. A column that is absent is -1.
 type roles struct {
 	features        []int
@@ -115,12 +120,13 @@ func (q request) forTraining(c columns, rest []int, r roles) (roles, error) {
 		}
 	}
 	for _, j := range rest {
-		if c.all[j].DescribesRows() {
-			q.warn(q.file.Errorf(0, "column %s is the rows' %s, and is not a feature", c.all.Title(j), c.all[j].Kind))
-			continue
-		}
-		if r.features = append(r.features, j); strings.EqualFold(c.all[j].Name, "id") {
-			q.warn(q.file.Errorf(0, "column %s is taken as a feature; --ignore leaves it out", c.all.Title(j)))
+		switch column := c.all[j]; {
+		case !column.DescribesRows():
+			if r.features = append(r.features, j); column.MayBeIndex {
+				q.warn(c.mayBeIndex(j, "a feature"))
+			}
+		case c.named || column.Kind != sheet.Index: // the reader has noted an index with no header
+			q.warn(q.file.Errorf(0, "column %s is the rows' %s, and is not a feature", c.all.Title(j), column.Kind))
 		}
 	}
 	switch {

@@ -27,15 +27,21 @@ func (o *Options) putInOrder(t *Table, labels []labelColumn, r *sheet.Reader) er
 	var order []int
 	var tie int
 	dates, err := o.parseDates(by.cells, errorAt)
-	if numbers, ok := asNumbers(by.cells, r); ok {
+	numbers, numeric := asNumbers(by.cells, r)
+	switch {
+	case err == nil && (by.Kind == sheet.Date || !numeric):
+		order, tie = sorted(dates, time.Time.Compare)
+	case numeric:
 		if order, tie = sorted(numbers, cmp.Compare); by.Kind != sheet.Date && tie >= 0 {
 			return nil // such as a year beside a month
 		}
-	} else if err == nil {
-		order, tie = sorted(dates, time.Time.Compare)
-	} else if by.Kind == sheet.Date {
+		if err != nil && tie < 0 && by.mayStartAgain() && !risesOrFalls(order) {
+			o.warn(errorAt(0, errors.New("these numbers are no dates, and neither rise nor fall, so the rows are taken to be oldest first")))
+			return nil
+		}
+	case by.Kind == sheet.Date:
 		return err
-	} else {
+	default:
 		o.warn(fmt.Errorf("%w, so the rows are taken to be oldest first", err))
 		return nil
 	}
@@ -48,15 +54,24 @@ func (o *Options) putInOrder(t *Table, labels []labelColumn, r *sheet.Reader) er
 	return nil
 }
 
+// mayStartAgain reports whether a greater number in c need not be a later period, as in
+// the weeks 52, 1, 2 or the dates 31012024, 01022024.
+func (c labelColumn) mayStartAgain() bool {
+	return c.Kind == sheet.Date || slices.Contains([]string{"month", "week", "day", "time"}, Key(c.Name))
+}
+
+func risesOrFalls(order []int) bool {
+	return slices.IsSorted(order) || slices.IsSortedFunc(order, func(a, b int) int { return b - a })
+}
+
 // parseDates reads a column of dates. Where nothing settles the order of day and
 // month, that is an error if it changes the order of the rows, and a warning if not.
 func (o *Options) parseDates(cells []string, errorAt func(row int, err error) error) ([]time.Time, error) {
 	dates, err := sheet.ParseDates(cells, o.Dates)
-	bad, ok := errors.AsType[*sheet.DateError](err)
-	if !ok {
-		return dates, err
+	if err == nil {
+		return dates, nil
 	}
-	if err = errorAt(bad.Index, bad.Err); !errors.Is(err, sheet.ErrDateOrder) {
+	if err = errorAt(len(dates), err); !errors.Is(err, sheet.ErrDateOrder) {
 		return nil, err
 	}
 	byDay, _ := sheet.ParseDates(cells, sheet.DayFirst)

@@ -52,50 +52,6 @@ func (t *Table) Errorf(row, col int, message string, args ...any) error {
 	return e
 }
 
-// Vector is the one row or column of a file.
-type Vector struct {
-	File   string
-	Values []float64 // may hold ±Inf
-	Labels []string  // of the entries, or nil
-}
-
-// Vector reads a file that holds one row or one column of numbers, or o.Part of them.
-func (o *Options) Vector(path string) (*Vector, error) {
-	t, err := o.readDense(path, shape{allow: allow{infinite: true}})
-	if err != nil {
-		return nil, err
-	}
-	switch raw := t.Values.RawMatrix(); {
-	case raw.Cols > 1 && !source.Whole(o.Part):
-		return o.partOfRow(path)
-	case raw.Cols == 1 && raw.Stride == 1:
-		return &Vector{t.File, raw.Data, t.Labels}, nil
-	case raw.Cols == 1:
-		return &Vector{t.File, columnOf(t.Values, 0), t.Labels}, nil
-	case raw.Rows == 1:
-		return &Vector{t.File, raw.Data, t.Names}, nil
-	case raw.Cols == 2 && t.columns != nil && o.Layout.Decimal == 0:
-		return nil, t.Errorf(-1, -1, "this is not one vector: it has %d rows of 2 numbers; if they are decimals like 1,5, give --decimal comma", raw.Rows)
-	default:
-		return nil, t.Errorf(-1, -1, "this is not one vector: it has %d rows of %d numbers", raw.Rows, raw.Cols)
-	}
-}
-
-// partOfRow reads all of a vector that is one row, and keeps o.Part of it.
-func (o *Options) partOfRow(path string) (*Vector, error) {
-	whole := *o
-	whole.Part, whole.Warn = format.Part{}, nil // the first reading gave the warnings
-	v, err := whole.Vector(path)
-	if err != nil {
-		return nil, err
-	}
-	start, end := source.Range(o.Part, len(v.Values))
-	if v.Values = v.Values[start:end]; v.Labels != nil {
-		v.Labels = v.Labels[start:end]
-	}
-	return v, nil
-}
-
 // Matrix reads a finite matrix: a *mat.Dense, or a *linop.Sparse if the file is sparse.
 func (o *Options) Matrix(path string) (mat.Matrix, error) {
 	_, a, err := o.readMatrix(path, shape{})
@@ -110,6 +66,11 @@ func (o *Options) Table(path string) (*Table, error) {
 // Bounds reads a table in which ±Inf may stand.
 func (o *Options) Bounds(path string) (*Table, error) {
 	return o.readDense(path, shape{labelled: true, allow: allow{infinite: true}})
+}
+
+// Limits reads a table of limits, in which ±Inf may stand and an empty cell is NaN.
+func (o *Options) Limits(path string) (*Table, error) {
+	return o.readDense(path, shape{labelled: true, allow: allow{infinite: true, missing: true}})
 }
 
 // Series reads a table whose rows are periods, with NaN for a missing value. If the
@@ -187,23 +148,9 @@ func (o *Options) readTable(f *source.File, s shape) (*Table, error) {
 		return nil, err
 	}
 	c := columnsOf(r)
-	rest, err := c.remaining(o.Ignore)
+	choice, err := o.choose(c, s)
 	if err != nil {
 		return nil, err
-	}
-	choice := sheet.Selection{Infinite: s.infinite, Lines: s.labelled, Part: o.Part}
-	for _, j := range rest {
-		if c.all[j].DescribesRows() || s.labelled && choice.Numbers == nil && j != rest[len(rest)-1] && s.labelsRows(c.all[j]) {
-			choice.Texts = append(choice.Texts, j)
-		} else {
-			choice.Numbers = append(choice.Numbers, j)
-		}
-	}
-	if choice.Numbers == nil {
-		return nil, f.Errorf(0, "there is no column of numbers")
-	}
-	if s.missing {
-		choice.Missing = sheet.KeepMissing
 	}
 	cells, err := r.Read(choice)
 	if err != nil {
@@ -228,6 +175,30 @@ func (o *Options) readTable(f *source.File, s shape) (*Table, error) {
 		return t, o.putInOrder(t, labels, r)
 	}
 	return t, nil
+}
+
+// choose divides the columns into the numbers and those that label the rows.
+func (o *Options) choose(c columns, s shape) (sheet.Selection, error) {
+	choice := sheet.Selection{Infinite: s.infinite, Lines: s.labelled, Part: o.Part}
+	if s.missing {
+		choice.Missing = sheet.KeepMissing
+	}
+	rest, err := c.remaining(o.Ignore)
+	if err != nil {
+		return choice, err
+	}
+	for k, j := range rest {
+		column, leading := c.all[j], choice.Numbers == nil && k < len(rest)-1
+		if column.DescribesRows() || s.labelled && leading && s.labelsRows(column) {
+			choice.Texts = append(choice.Texts, j)
+		} else if choice.Numbers = append(choice.Numbers, j); column.MayBeIndex {
+			o.warn(c.mayBeIndex(j, "data"))
+		}
+	}
+	if choice.Numbers == nil {
+		return choice, c.file.Errorf(0, "there is no column of numbers")
+	}
+	return choice, nil
 }
 
 // labelColumn is a column that says which row is which.

@@ -31,7 +31,7 @@ const (
 	Text        // words, such as classes
 	Name        // text that names the rows
 	Date        // dates or times, or numbers that stand for them
-	Index       // the unnamed row numbers that pandas and R write
+	Index       // the row numbers that pandas and R write
 	Blank       // no name and no values
 )
 
@@ -95,11 +95,44 @@ func (r *Reader) describe(names [][]byte, data []row, width int) {
 			c.Kind = textKind(c.Name, column(data, j), leading)
 		case names != nil && leading && isUnnamed(c.Name) && width > 1:
 			c.Kind = Index
-		case names != nil && len(c.Name) < 10 && dateNames[strings.ToLower(c.Name)]:
+		case dateNames[strings.ToLower(c.Name)]:
 			c.Kind = Date
+		case names == nil && j == 0 && width > 1:
+			r.judgeRowNumbers(c, data)
+		default:
+			c.MayBeIndex = strings.EqualFold(c.Name, "id")
 		}
 		leading = leading && c.Kind != Number && c.Kind != Text
 	}
+}
+
+// judgeRowNumbers looks at the first column of a table that has no header to say what it is.
+// R writes its rows' numbers there as text, in quotes that no other number has. If those
+// count 1, 2, 3, …, they are an index. Anything less sure stays data, and is only marked.
+func (r *Reader) judgeRowNumbers(c *Column, data []row) {
+	const fewestBare, fewestQuoted = 10, 3 // rows, below which data may look like this by chance
+	data = slices.DeleteFunc(slices.Clone(data), func(w row) bool { return w.comment })
+	if len(data) == 0 {
+		return
+	}
+	asText := !slices.ContainsFunc(data, func(w row) bool {
+		_, err := strconv.Atoi(string(w.cells[0]))
+		return err != nil || !w.quoted
+	}) && slices.ContainsFunc(data, r.hasBareCell)
+	switch {
+	case asText && countsFrom(1, data):
+		c.Kind = Index
+		r.notef(data[0].start, "column 1 is taken for the rows' numbers, as R writes them, and not for data")
+	case asText:
+		c.MayBeIndex = len(data) >= fewestQuoted && distinct(column(data, 0)) == len(data)
+	default:
+		c.MayBeIndex = len(data) >= fewestBare && (countsFrom(0, data) || countsFrom(1, data))
+	}
+}
+
+// hasBareCell reports whether w has too few quotes to go round the cells that hold something.
+func (r *Reader) hasBareCell(w row) bool {
+	return bytes.Count(r.text[w.start:w.end], []byte{'"'}) < 2*(len(w.cells)-w.count(nothing))
 }
 
 // isUnnamed recognizes no name, and the names that pandas and R then make up.

@@ -26,26 +26,10 @@ const (
 // ErrDateOrder is the cause of an error that a [DateOrder] removes.
 var ErrDateOrder = errors.New("nothing in the file settles whether the day or the month comes first")
 
-// DateError is a cell that [ParseDates] cannot read.
-type DateError struct {
-	Index int
-	Err   error
-}
-
-func (e *DateError) Error() string { return fmt.Sprintf("date %d: %v", e.Index, e.Err) }
-func (e *DateError) Unwrap() error { return e.Err }
-
 // ParseDates reads a column of dates, with or without times of day. One date that can be
-// read in only one order settles the order for all; without one, the cause is [ErrDateOrder].
+// read in only one order settles the order for all; without one, the error is [ErrDateOrder].
+// With an error, it returns the dates before the cell at fault.
 func ParseDates(cells []string, order DateOrder) ([]time.Time, error) {
-	dates, err := parseInOrder(cells, order)
-	if err != nil {
-		return nil, err
-	}
-	return dates, nil
-}
-
-func parseInOrder(cells []string, order DateOrder) ([]time.Time, error) {
 	if order != DetectOrder {
 		return parseDates(cells, order)
 	}
@@ -60,13 +44,13 @@ func parseInOrder(cells []string, order DateOrder) ([]time.Time, error) {
 	for i := range cells {
 		if a, b := byDay[i], byMonth[i]; !a.Equal(b) {
 			const layout = "2 January"
-			return nil, &DateError{i, fmt.Errorf("%s may be %s or %s: %w", source.Quote(cells[i]), a.Format(layout), b.Format(layout), ErrDateOrder)}
+			return byDay[:i], fmt.Errorf("%s may be %s or %s: %w", source.Quote(cells[i]), a.Format(layout), b.Format(layout), ErrDateOrder)
 		}
 	}
 	return byDay, nil
 }
 
-// parseDates returns the dates up to the first that is bad.
+// parseDates is ParseDates for an order that is known.
 func parseDates(cells []string, order DateOrder) ([]time.Time, error) {
 	dates := make([]time.Time, len(cells))
 	for i, cell := range cells {
@@ -76,11 +60,11 @@ func parseDates(cells []string, order DateOrder) ([]time.Time, error) {
 		}
 		err := fmt.Errorf("%s is not a date", source.Quote(cell))
 		if missing([]byte(cell)) {
-			err = fmt.Errorf("the date is missing")
+			err = errors.New("the date is missing")
 		} else if isDate([]byte(cell)) {
 			err = fmt.Errorf("%s has its day and month in the other order", source.Quote(cell))
 		}
-		return dates[:i], &DateError{i, err}
+		return dates[:i], err
 	}
 	return dates, nil
 }
@@ -97,7 +81,7 @@ func isDate(cell []byte) bool {
 }
 
 func parseDate(cell string, order DateOrder) (time.Time, bool) {
-	if v, ok := source.ParseFloat([]byte(cell)); ok {
+	if v, ok := source.ParseFloat([]byte(cell)); ok && v >= 13 { // 12.2024 is a month
 		return numberedDate(v)
 	}
 	day, clock, ok := cutClock(strings.ToLower(cell))

@@ -32,11 +32,7 @@ func (r *Reader) findColumns(mode Header) error {
 	if first == len(l.rows) {
 		return r.File.Errorf(0, "%w", source.NoData("the file has a header and no rows"))
 	}
-	for i, w := range l.rows[:first] {
-		if i != header && !w.comment {
-			r.notef(w.start, "skipped, as it is neither the header nor data")
-		}
-	}
+	l.noteSkipped(header, first)
 	var names [][]byte
 	if header >= 0 {
 		if names, err = l.names(l.rows[header], l.rows[first:]); err != nil {
@@ -46,6 +42,24 @@ func (r *Reader) findColumns(mode Header) error {
 	r.HasHeader, r.body.Start = header >= 0, l.rows[first].start
 	r.describe(names, l.rows[first:], l.width)
 	return nil
+}
+
+// noteSkipped notes the rows above the data that are neither the header nor comments.
+func (l layout) noteSkipped(header, first int) {
+	const most, message = 10, "skipped, as it is neither the header nor data"
+	var starts []int
+	for i, w := range l.rows[:first] {
+		if i != header && !w.comment {
+			starts = append(starts, w.start)
+		}
+	}
+	for k, start := range starts {
+		if k < most {
+			l.notef(start, message)
+		} else if k == len(starts)-1 {
+			l.notef(start, message+"; in all, %d lines are", len(starts))
+		}
+	}
 }
 
 // usualContents returns what most cells of each column hold: numeric, calendar,

@@ -33,7 +33,7 @@ func (l layout) numberedHeader(rows []row) bool {
 	}
 	names, _ := l.tally(w)
 	switch {
-	case len(corner) == 0 && (run == l.width-1 || counts(rows[1:])), run >= 2 && names > 0:
+	case len(corner) == 0 && (run == l.width-1 || countsFrom(0, rows[1:]) || countsFrom(1, rows[1:])), run >= 2 && names > 0:
 		return true
 	case run < max(l.width-w.count(prose), 3):
 		return false
@@ -65,12 +65,8 @@ func (l layout) mismatch(header row) error {
 		plural.Count(used(header.cells), "name"), plural.Count(l.width, "cell"), format.ErrHeader)
 }
 
-// counts reports whether the rows' first cells count up from 0 or 1.
-func counts(rows []row) bool {
-	from := 0
-	if string(rows[0].cells[0]) == "1" {
-		from = 1
-	}
+// countsFrom reports whether the rows' first cells count up from the given number.
+func countsFrom(from int, rows []row) bool {
 	for i, w := range rows {
 		if string(w.cells[0]) != strconv.Itoa(from+i) {
 			return false

@@ -102,9 +102,6 @@ func (r *Reader) records(rows source.Span) iter.Seq[[][]byte] {
 }
 
 // notef adds a note on the line that holds text[offset].
-func (r *Reader) notef(offset int, format string, args ...any) {
-	const most = 10
-	if len(r.Notes) < most {
-		r.Notes = append(r.Notes, r.File.Errorf(r.File.LineAt(offset), format, args...))
-	}
+func (r *Reader) notef(offset int, message string, args ...any) {
+	r.Notes = append(r.Notes, r.File.Errorf(r.File.LineAt(offset), message, args...))
 }

@@ -115,13 +115,15 @@ func (s scanner) record(cells [][]byte, i int) (_ [][]byte, next int, err error)
 
 // trim removes spaces, and the invisible characters that exports leave.
 func trim(cell []byte) []byte {
-	if n := len(cell); n == 0 || cell[0]-'!' < 94 && cell[n-1]-'!' < 94 {
+	if n := len(cell); n == 0 || isVisibleASCII(cell[0]) && isVisibleASCII(cell[n-1]) {
 		return cell
 	}
 	return bytes.TrimFunc(cell, func(r rune) bool {
 		return unicode.IsSpace(r) || r == 0 || r == '\ufeff' || r == '\u200b' || r == '\u200e' || r == '\u200f'
 	})
 }
+
+func isVisibleASCII(c byte) bool { return '!' <= c && c <= '~' }
 
 // used returns the number of cells up to the last that is not empty.
 func used(cells [][]byte) int {

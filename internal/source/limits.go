@@ -21,14 +21,17 @@ var errLongLine = fmt.Errorf("%w: the line is longer than %s", orthant.ErrTooLar
 // limit, or whose working vectors alone would not fit in memory. Call it before
 // allocating for a size that a file only claims.
 func CheckDimension(what string, n int) error {
-	if err := checkCount(what, n); err != nil {
+	const vectors = 12 // about what the leanest engine keeps
+	return CheckRoom(what, n, 8*vectors)
+}
+
+// CheckRoom is [CheckDimension] for a solver that needs the given bytes for each of the n.
+func CheckRoom(what string, n int, bytesEach float64) error {
+	need := float64(n) * bytesEach
+	if err := checkCount(what, n); err != nil || need <= memory.Small {
 		return err
 	}
-	const vectors = 12 // about what the leanest engine keeps
-	if need := float64(n) * 8 * vectors; need > memory.Small {
-		return memory.Check(fmt.Sprintf("a problem with %d %s", n, what), need)
-	}
-	return nil
+	return memory.Check(fmt.Sprintf("a problem with %d %s", n, what), need)
 }
 
 // CheckShape refuses a dense matrix that is past the limits or would not fit in memory.

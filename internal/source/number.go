@@ -23,6 +23,14 @@ func ParseFloat(text []byte) (v float64, ok bool) {
 	return v, err == nil
 }
 
+// ParseFortran is [ParseFloat] that also takes D for the exponent, as in 1.5D+03.
+func ParseFortran(text []byte) (v float64, ok bool) {
+	if v, ok = ParseFloat(text); ok {
+		return v, true
+	}
+	return ParseFloat(bytes.Replace(bytes.ToUpper(text), []byte("D"), []byte("E"), 1))
+}
+
 // ScanFloat reads the decimal number at text[i:], whose decimal mark is point,
 // and returns the nearest float64 and the offset after the number. Where there
 // is no number, that offset is i. Overflow gives ±Inf.

@@ -37,11 +37,11 @@ func (e *Entries) Matrix(s *Scanner, rows, cols int) *linop.Sparse {
 		place := [2]int{entry.Row, entry.Col}
 		if line, seen := first[place]; seen {
 			s.FailAt(e.Lines[k], fmt.Errorf("this entry was already given on line %d", line))
-			break
+			return nil
 		}
 		first[place] = e.Lines[k]
 	}
-	return nil
+	return a
 }
 
 // Vector returns entries of the column 0 as a vector of length n.

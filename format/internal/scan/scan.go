@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -114,10 +113,7 @@ func (s *Scanner) FailAt(line int, err error) {
 
 // Extended parses a number that may be infinite. Fortran's exponent D is allowed.
 func (s *Scanner) Extended(word []byte) float64 {
-	v, ok := source.ParseFloat(word)
-	if !ok {
-		v, ok = source.ParseFloat(bytes.Replace(bytes.ToUpper(word), []byte("D"), []byte("E"), 1))
-	}
+	v, ok := source.ParseFortran(word)
 	if !ok || math.IsNaN(v) {
 		s.Failf("%s is not a number", source.Quote(word))
 		return 0
@@ -163,9 +159,6 @@ func (s *Scanner) Count(word []byte, what string) int {
 // for solving the problem.
 func (s *Scanner) Fits(what string, n int) bool {
 	const perEntry = 800 // bytes, in a solver's working vectors
-	s.FailAt(s.Line, source.CheckDimension(what, n))
-	if need := perEntry * float64(n); memory.Check(what, need) != nil {
-		s.FailAt(s.Line, memory.Check(fmt.Sprintf("a problem with %d %s", n, what), need))
-	}
+	s.FailAt(s.Line, source.CheckRoom(what, n, perEntry))
 	return s.OK()
 }

@@ -2,11 +2,6 @@ package input
 
 import "github.com/orthant-opt/orthant/internal/sheet"
 
-// Limits reads a table of limits, in which ±Inf may stand and an empty cell is NaN.
-func (o *Options) Limits(path string) (*Table, error) {
-	return o.readDense(path, shape{labelled: true, allow: allow{infinite: true, missing: true}})
-}
-
 // Words reads every cell of a table as text, column by column. Nothing tells a header
 // from a row of words, so the first row is among them. The Table places errors.
 func (o *Options) Words(path string) ([][]string, *Table, error) {
