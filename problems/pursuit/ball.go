@@ -8,6 +8,7 @@ import (
 	"github.com/orthant-opt/orthant/admm"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/workset"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/prox"
 	"github.com/orthant-opt/orthant/spg"
@@ -24,6 +25,7 @@ type balls struct {
 	ball    prox.L1Ball
 	dual    []float64
 	signed  signed
+	set     workset.Set // the columns of a round, unless whole
 
 	spg    spg.Solver
 	admm   admm.Solver
@@ -86,11 +88,35 @@ func (b *balls) solve(ctx context.Context, x []float64, radius float64, certify 
 
 // solveOne solves a problem of the ball form.
 func (b *balls) solveOne(ctx context.Context, m *monitor.Monitor, x []float64, radius float64) error {
+	var floor misfitFloor
+	certify := func() orthant.Certificate {
+		c := b.certifyBall(radius, floor.value)
+		// In a ball far larger than the least-squares solution, the radius multiplies
+		// the rounding in Aᵀr, and only the floor can close the gap.
+		if c.Gap > m.Tolerance() && b.used < radius/2 && b.looksOrthogonal() {
+			floor.seek(m, b.fit, 0)
+			c = b.certifyBall(radius, floor.value)
+		}
+		return c
+	}
 	settings := m.Inner(m.Tolerance())
 	settings.Progress = m.Relay()
-	report, err := b.solve(ctx, x, radius, func() orthant.Certificate { return b.certifyBall(radius) }, settings)
+	report, err := b.solve(ctx, x, radius, certify, settings)
 	m.Count(report.Iterations)
 	m.Observe(report.Certificate)
 	m.Stop(report.Status)
 	return err
+}
+
+// certifyBall measures the last point as a solution of the ball form, given a misfit
+// that no point is below.
+func (f *fit) certifyBall(radius, floor float64) orthant.Certificate {
+	const negligible = 1e-9 // of ‖b‖², as an objective
+	objective := f.misfit * f.misfit / 2
+	bound := max(objective-f.ballGap(radius), floor*floor/2)
+	return orthant.Certificate{
+		Objective:      objective,
+		Gap:            monitor.Gap(objective, bound, negligible*f.size*f.size),
+		PrimalResidual: monitor.Ratio(max(f.used-radius, 0), radius),
+	}
 }

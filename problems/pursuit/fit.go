@@ -9,18 +9,18 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
-	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/linop"
 )
 
 // A fit is the system, and what is known of it at the last point measured.
 type fit struct {
-	a       orthant.Operator
-	columns func(index []int) linop.Matrix // nil if A is not stored
-	remote  bool                           // a is on a backend
-	lengths []float64                      // of the columns, or estimates of them
-	b       []float64
-	size    float64 // ‖b‖₂
+	a        orthant.Operator
+	columns  func(index []int) linop.Matrix // nil if A is not stored
+	remote   bool                           // a is on a backend
+	lengths  []float64                      // of the columns, or estimates of them
+	rowScale []float64                      // by which the caller's equations were multiplied; nil for ones
+	b        []float64
+	size     float64 // ‖b‖₂
 
 	x           []float64
 	residual    []float64 // r = b − Ax
@@ -31,13 +31,14 @@ type fit struct {
 	explained   float64   // xᵀAᵀr
 }
 
+// newFit sets up the system a·x ≈ p.B.
 func newFit(a orthant.Operator, p Problem) (_ *fit, err error) {
 	rows, cols := a.Dims()
-	f := &fit{a: a, b: p.B, residual: make([]float64, rows), correlation: make([]float64, cols), lengths: make([]float64, cols)}
+	f := &fit{a: a, residual: make([]float64, rows), correlation: make([]float64, cols), lengths: make([]float64, cols)}
 	stored, ok := a.(linop.Matrix)
 	if ok {
-		if p.Form == Denoise && p.Sigma == 0 {
-			stored, f.b = balanceRows(stored, p.B)
+		if p.exact() {
+			stored, f.rowScale = balanceRows(stored)
 		}
 		stored.ColumnSquares(f.lengths, nil, nil)
 	} else {
@@ -46,8 +47,7 @@ func newFit(a orthant.Operator, p Problem) (_ *fit, err error) {
 	for j, square := range f.lengths {
 		f.lengths[j] = math.Sqrt(square)
 	}
-	f.size = kernel.Norm2(f.b)
-	if err := cmp.Or(checkSize("A", kernel.NormInf(f.lengths)), checkSize("B", f.size)); err != nil {
+	if err := cmp.Or(checkSize("A", kernel.NormInf(f.lengths)), f.setB(p.B)); err != nil {
 		return nil, err
 	}
 
@@ -65,6 +65,19 @@ func newFit(a orthant.Operator, p Problem) (_ *fit, err error) {
 	return f, err
 }
 
+// setB takes a copy of the caller's right-hand side. An error changes nothing.
+func (f *fit) setB(b []float64) error {
+	if b = slices.Clone(b); f.rowScale != nil {
+		kernel.Mul(b, b, f.rowScale)
+	}
+	size := kernel.Norm2(b)
+	if err := checkSize("B", size); err != nil {
+		return err
+	}
+	f.b, f.size, f.x = b, size, f.x[:0]
+	return nil
+}
+
 // checkSize refuses data whose products and squares could leave the range of float64.
 func checkSize(arg string, size float64) error {
 	if size != 0 && !(size > 1e-70 && size < 1e70) {
@@ -74,10 +87,12 @@ func checkSize(arg string, size float64) error {
 }
 
 // balanceRows scales equations of very different sizes to a common one. That keeps
-// the solutions of Ax = b, and stops a large row from hiding a small one.
-func balanceRows(a linop.Matrix, b []float64) (linop.Matrix, []float64) {
-	_, cols := a.Dims()
-	scale, row := make([]float64, len(b)), make([]float64, cols)
+// the solutions of Ax = b, and stops a large row from hiding a small one. If the rows
+// are alike, it returns a itself and no scale.
+func balanceRows(a linop.Matrix) (balanced linop.Matrix, scale []float64) {
+	const alike = 100 // the greatest ratio of lengths that is left alone
+	rows, cols := a.Dims()
+	scale, row := make([]float64, rows), make([]float64, cols)
 	for i := range scale {
 		if sparse, ok := a.(*linop.Sparse); ok {
 			_, row = sparse.RawRow(i)
@@ -87,17 +102,15 @@ func balanceRows(a linop.Matrix, b []float64) (linop.Matrix, []float64) {
 		scale[i] = kernel.Norm2(row)
 	}
 	largest := slices.Max(scale)
-	if !slices.ContainsFunc(scale, func(length float64) bool { return length > 0 && length < largest/100 }) {
-		return a, b
+	if !slices.ContainsFunc(scale, func(length float64) bool { return length > 0 && length < largest/alike }) {
+		return a, nil
 	}
-	b = slices.Clone(b)
 	for i, length := range scale {
 		if scale[i] = 1; length > 0 {
 			scale[i] = largest / length
 		}
-		b[i] *= scale[i]
 	}
-	return a.Scaled(scale, nil), b
+	return a.Scaled(scale, nil), scale
 }
 
 // probeSquares estimates the columns' squared lengths from random products.
@@ -125,16 +138,12 @@ func (f *fit) restrict(index []int) orthant.Operator {
 		Rows: len(f.b), Cols: len(index),
 		Forward: func(dst, x []float64) {
 			clear(whole)
-			for k, j := range index {
-				whole[j] = x[k]
-			}
+			kernel.Scatter(whole, x, index)
 			f.a.Apply(dst, whole)
 		},
 		Adjoint: func(dst, y []float64) {
 			f.a.ApplyT(whole, y)
-			for k, j := range index {
-				dst[k] = whole[j]
-			}
+			kernel.Pick(dst, whole, index)
 		},
 	}
 }
@@ -162,30 +171,3 @@ func (f *fit) Eval(grad, x []float64) float64 {
 
 // ballGap returns the duality gap of the ball form, in the objective's units.
 func (f *fit) ballGap(radius float64) float64 { return max(radius*f.peak-f.explained, 0) }
-
-// orthogonal is the cosine below which a residual counts as orthogonal to a column.
-const orthogonal = 1e-10
-
-// cosine returns the largest cosine between the residual and a column of A. It is
-// zero at a least-squares solution.
-func (f *fit) cosine() (largest float64) {
-	for j, c := range f.correlation {
-		largest = max(largest, monitor.Ratio(math.Abs(c), f.lengths[j]))
-	}
-	return monitor.Ratio(largest, f.misfit)
-}
-
-// certifyBall measures the last point as a solution of the ball form.
-func (f *fit) certifyBall(radius float64) orthant.Certificate {
-	objective := f.misfit * f.misfit / 2
-	bound := max(objective-f.ballGap(radius), 0)
-	c := orthant.Certificate{Objective: objective, Gap: monitor.Gap(objective, bound, 1e-9*f.size*f.size)}
-	// In a ball far larger than the least-squares solution, the radius multiplies
-	// the rounding in Aᵀr. The normal equations decide there.
-	if f.used < radius/2 {
-		if cosine := f.cosine(); cosine <= min(orthogonal, c.Gap) {
-			c.Gap, c.DualResidual = 0, cosine
-		}
-	}
-	return c
-}

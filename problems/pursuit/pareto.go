@@ -23,6 +23,7 @@ type pareto struct {
 	proof  []float64 // its dual point, up to scale
 	price  float64   // the length of that point: the optimum's rate of change with sigma
 
+	floor    misfitFloor
 	whitened bool // the rows have been made orthonormal, which is the last resort
 }
 
@@ -30,55 +31,61 @@ type pareto struct {
 // support settles long before a first-order method has the digits that the bound needs.
 const ballIterations = 2000
 
-// solve runs Newton's method on the Pareto curve.
-func (p *pareto) solve(ctx context.Context, m *monitor.Monitor, x []float64) error {
-	p.tolerance = m.Tolerance()
+// solve runs Newton's method on the Pareto curve. A proof that is already there, from
+// a nearby problem, gives the first bound.
+func (p *pareto) solve(ctx context.Context, m *monitor.Monitor, x []float64) (err error) {
+	p.tolerance, p.noise = m.Tolerance(), 2*epsilon*kernel.NormInf(p.lengths)*p.size
 	if p.sigma >= p.size {
 		clear(x)
+	} else if p.proof != nil {
+		p.offer(p.proof)
 	}
-	p.noise = 0x1p-51 * kernel.NormInf(p.lengths) * p.size
 	last := orthant.Unsolved // how the last ball ended
 	spare := math.MaxInt     // the balls that may still be solved
-	for p.measure(x); !m.Accept(p.certify()) && !m.Interrupted(); {
+	for p.measure(x); err == nil && !m.Accept(p.certify()) && !m.Interrupted(); {
 		switch {
-		case p.outOfReach():
+		case p.looksOutOfReach() && p.floor.seek(m, p.fit, p.sigma):
 			m.Stop(orthant.Infeasible)
+		case m.Interrupted():
 		case m.Remaining() == 0:
 			m.Stop(orthant.IterationLimit)
-		case spare == 0, !p.widen() && last != orthant.IterationLimit:
-			if !p.canWhiten() {
-				m.Stop(orthant.Stalled)
-			} else if err := p.whiten(ctx, m, x); err != nil {
-				return err
-			}
-			spare = polishingBalls
-		default:
+		case spare > 0 && (p.widen() || last == orthant.IterationLimit):
 			spare--
-			settings := m.Inner(1)
-			settings.MaxIterations = min(settings.MaxIterations, ballIterations)
-			report, err := p.balls.solve(ctx, x, p.radius, p.enough(m), settings)
-			if err != nil {
-				return err
-			}
-			m.Absorb(report)
-			last = report.Status
-			if p.measure(x); p.blurred(last) {
-				p.sharpen(ctx, x, m.Inner(1e-6))
-			}
+			last, err = p.solveBall(ctx, m, x)
+		case p.canWhiten():
+			spare, err = polishingBalls, p.whiten(ctx, m, x)
+		default:
+			m.Stop(orthant.Stalled)
 		}
 	}
-	return nil
+	return err
+}
+
+// solveBall works on the ball of the present radius, and returns how that ended.
+func (p *pareto) solveBall(ctx context.Context, m *monitor.Monitor, x []float64) (orthant.Status, error) {
+	settings := m.Inner(1)
+	settings.MaxIterations = min(settings.MaxIterations, ballIterations)
+	report, err := p.balls.solve(ctx, x, p.radius, p.enough(m), settings)
+	if err != nil {
+		return orthant.Unsolved, err
+	}
+	m.Absorb(report)
+	if p.measure(x); p.blurred(report.Status) {
+		p.sharpen(ctx, x, m.Inner(orthant.DefaultTolerance))
+	}
+	return report.Status, nil
 }
 
 // certify measures the last point. One that misses the constraint can be better than
 // the optimum, so the gap includes what the miss is worth at the dual price.
 func (p *pareto) certify() orthant.Certificate {
-	if p.cosine() > orthogonal {
-		p.offer(p.residual, p.peak)
+	const leastSigma = 1e-3   // of ‖b‖: a miss is measured against no less
+	if !p.looksOrthogonal() { // or else the peak is mostly rounding
+		p.offerMeasured(p.residual, p.peak)
 	}
 	excess, scale := max(p.misfit-p.sigma, 0), p.size
 	if p.sigma > 0 {
-		scale = max(p.sigma, 1e-3*p.size)
+		scale = max(p.sigma, leastSigma*p.size)
 	}
 	return orthant.Certificate{
 		Objective:      p.used,
@@ -87,8 +94,16 @@ func (p *pareto) certify() orthant.Certificate {
 	}
 }
 
-// offer raises the bound, if it can, with any vector r and its ‖Aᵀr‖∞.
-func (p *pareto) offer(r []float64, peak float64) {
+// offer raises the bound, if it can, with any vector r.
+func (p *pareto) offer(r []float64) {
+	correlation := kernel.Borrow(len(p.correlation))
+	defer correlation.Return()
+	p.a.ApplyT(correlation.Data, r)
+	p.offerMeasured(r, kernel.NormInf(correlation.Data))
+}
+
+// offerMeasured is offer, given ‖Aᵀr‖∞.
+func (p *pareto) offerMeasured(r []float64, peak float64) {
 	length := kernel.Norm2(r)
 	if bound := (kernel.Dot(p.b, r) - p.sigma*length) / peak; peak > 0 && bound > p.bound {
 		p.bound, p.proof, p.price = bound, append(p.proof[:0], r...), length/peak
@@ -101,7 +116,8 @@ func (p *pareto) resolution() float64 { return p.tolerance / 32 * p.radius * p.p
 // blurred reports whether rounding, or slow progress, kept the last ball from that gap.
 func (p *pareto) blurred(status orthant.Status) bool {
 	gap := p.ballGap(p.radius)
-	return gap > p.resolution() && (gap <= p.noise*p.radius || status == orthant.Stalled || status == orthant.IterationLimit) && p.certify().Worst() > p.tolerance
+	stuck := gap <= p.noise*p.radius || status == orthant.Stalled || status == orthant.IterationLimit
+	return gap > p.resolution() && stuck && p.certify().Worst() > p.tolerance
 }
 
 // sharpen improves the bound where the residual is so small that the last digits of
@@ -123,17 +139,16 @@ func (p *pareto) sharpen(ctx context.Context, x []float64, settings orthant.Sett
 	if _, err := new(cg.Solver).Solve(ctx, correction, cg.System{A: &linop.Normal{A: a}, B: defect}, settings); err != nil {
 		return // the defect is not finite, and the bound stands as it is
 	}
-	r, correlation := make([]float64, len(p.b)), make([]float64, len(x))
+	r := make([]float64, len(p.b))
 	a.Apply(r, correction)
 	kernel.Combine(r, 1, p.residual, -1, r)
-	p.a.ApplyT(correlation, r)
-	p.offer(r, kernel.NormInf(correlation))
+	p.offer(r)
 }
 
-// outOfReach reports whether the residual r proves that no x comes within sigma:
-// if Aᵀr = 0, every x has ‖b − Ax‖·‖r‖ ≥ bᵀr.
-func (p *pareto) outOfReach() bool {
-	return p.cosine() <= orthogonal && kernel.Dot(p.b, p.residual) > p.sigma*p.misfit
+// looksOutOfReach reports whether the last point seems to solve least squares, and yet
+// misses by more than sigma. An ill-conditioned A gives the same look.
+func (p *pareto) looksOutOfReach() bool {
+	return p.looksOrthogonal() && kernel.Dot(p.b, p.residual) > p.sigma*p.misfit
 }
 
 // widen moves to the next radius, if there is a larger one.
@@ -153,20 +168,24 @@ func (p *pareto) widen() bool {
 // only be small beside the step that it will shorten. As the root nears, it must be
 // smaller still, which makes the convergence superlinear.
 func (p *pareto) enough(m *monitor.Monitor) func() orthant.Certificate {
-	const patience = 4
-	least, idle := math.Inf(1), 0 // measures at the level of rounding since the misfit fell
+	const (
+		forcing  = 0.1  // the gap's greatest share of the step
+		fall     = 0.99 // the factor by which the misfit must fall to count
+		patience = 4    // measures at the level of rounding, with no such fall
+	)
+	least, idle := math.Inf(1), 0
 	return func() orthant.Certificate {
 		whole := p.certify()
 		m.Observe(whole)
 		excess := p.misfit - p.sigma
-		allowed := max(min(0.1, excess/p.size)*p.misfit*excess, p.resolution())
+		allowed := max(min(forcing, excess/p.size)*p.misfit*excess, p.resolution())
 		remaining := min(monitor.Ratio(p.ballGap(p.radius), allowed), whole.Worst()/p.tolerance)
-		if p.misfit < 0.99*least {
+		if p.misfit < fall*least {
 			least, idle = p.misfit, 0
 		} else if p.ballGap(p.radius) <= p.noise*p.radius {
 			idle++
 		}
-		if idle >= patience || p.used < p.radius && p.outOfReach() {
+		if idle >= patience || p.used < p.radius && p.looksOutOfReach() {
 			remaining = 0
 		}
 		return orthant.Certificate{Objective: p.misfit, Gap: remaining}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
-	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -37,14 +36,12 @@ type Problem struct {
 }
 
 // A Result is a solution. If the status is Infeasible, no x comes within Sigma, and
-// X is one that comes nearest.
+// X is the nearest that was found.
 type Result struct {
 	orthant.Report
 	X        []float64
 	Residual float64 // ‖AX − B‖₂
 }
-
-const defaultIterations = 1_000_000
 
 // Solve solves p. The engine may be SPG, ADMM, or for a stored A, VEM.
 func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, error) {
@@ -52,33 +49,17 @@ func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, e
 	if err != nil {
 		return Result{}, err
 	}
-	a, err := p.check()
+	s, err := NewSolver(p)
 	if err != nil {
 		return Result{}, err
 	}
-	f, err := newFit(a, p)
-	if err != nil {
-		return Result{}, err
-	}
-	b, err := newBalls(f, settings.Engine)
-	if err != nil {
-		return Result{}, err
-	}
-	m.SetEngine(b.engine)
-	x := make([]float64, len(f.correlation))
-	copy(x, p.Start)
-	if p.Form == Ball {
-		err = b.solveOne(ctx, &m, x, p.Radius)
-	} else {
-		err = (&pareto{balls: b, sigma: p.Sigma}).solve(ctx, &m, x)
-	}
-	if err != nil {
-		return Result{}, err
-	}
-	a.Apply(f.residual, x)
-	kernel.Axpy(f.residual, -1, p.B)
-	return Result{m.Report(), x, kernel.Norm2(f.residual)}, nil
+	return s.solve(ctx, &m, settings.Engine)
 }
+
+const defaultIterations = 1_000_000
+
+// exact reports whether p is basis pursuit.
+func (p Problem) exact() bool { return p.Form == Denoise && p.Sigma == 0 }
 
 // check returns the problem's operator.
 func (p Problem) check() (orthant.Operator, error) {

@@ -57,10 +57,9 @@ func (p *pareto) whiten(ctx context.Context, m *monitor.Monitor, x []float64) er
 	m.Absorb(inner.Report())
 
 	if second.proof != nil {
-		y, correlation := make([]float64, len(p.b)), make([]float64, len(x))
+		y := make([]float64, len(p.b))
 		w.ApplyT(y, second.proof)
-		p.a.ApplyT(correlation, y)
-		p.offer(y, kernel.NormInf(correlation))
+		p.offer(y)
 	}
 	first := p.certify().Worst()
 	if p.measure(z); p.certify().Worst() < first {
@@ -86,7 +85,8 @@ func (f *fit) orthonormalRows() (w, whitened orthant.Operator) {
 	if !svd.Factorize(a, mat.SVDThin) {
 		return nil, nil
 	}
-	rank := svd.Rank(1e-13)
+	const resolved = 1e-13 // the least singular value, beside the largest
+	rank := svd.Rank(resolved)
 	if rank == 0 {
 		return nil, nil
 	}

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 )
 
@@ -34,7 +34,7 @@ func (b *balls) solveOnSupport(ctx context.Context, x []float64, radius float64,
 		if err != nil {
 			return orthant.Report{}, err
 		}
-		if m.Absorb(report); report.Status == orthant.Stalled && gap >= previous {
+		if m.Absorb(report); report.Status == orthant.Stalled && !(gap < previous) {
 			m.Stop(orthant.Stalled)
 		}
 		previous = gap
@@ -45,6 +45,9 @@ func (b *balls) solveOnSupport(ctx context.Context, x []float64, radius float64,
 // round improves x on one working set, until that set's own gap is within target.
 func (b *balls) round(ctx context.Context, x []float64, radius, target float64, settings orthant.Settings) (orthant.Report, error) {
 	index := b.workingSet(x)
+	if len(index) == 0 { // the products were not finite
+		return orthant.Report{Status: orthant.Stalled}, nil
+	}
 	f, err := newFit(b.columns(index), Problem{B: b.b, Form: Ball})
 	if err != nil {
 		return orthant.Report{}, err
@@ -55,48 +58,26 @@ func (b *balls) round(ctx context.Context, x []float64, radius, target float64, 
 	}
 	part.whole = true
 	xs := make([]float64, len(index))
-	for k, j := range index {
-		if xs[k] = x[j]; part.dual != nil {
-			part.dual[k] = b.correlation[j]
-		}
+	if kernel.Pick(xs, x, index); part.dual != nil {
+		kernel.Pick(part.dual, b.correlation, index)
 	}
 	settings.MaxIterations = min(settings.MaxIterations, ballIterations)
 	report, err := part.solve(ctx, xs, radius, func() orthant.Certificate {
 		return orthant.Certificate{Objective: f.misfit, Gap: monitor.Ratio(f.ballGap(radius), target)}
 	}, settings)
-	for k, j := range index {
-		x[j] = xs[k]
-	}
+	kernel.Scatter(x, xs, index)
 	return report, err
 }
 
 // workingSet returns the support of x, and as many again of the other columns: those
 // most correlated with the residual.
 func (b *balls) workingSet(x []float64) []int {
-	var index, others []int
+	b.set.Reset(len(x))
 	for j, v := range x {
 		if v != 0 {
-			index = append(index, j)
+			b.set.Add(j)
 		}
 	}
-	entrants, threshold := max(len(index), minEntrants), 0.0
-	trim := func() {
-		slices.SortFunc(others, func(i, j int) int {
-			return cmp.Or(cmp.Compare(math.Abs(b.correlation[j]), math.Abs(b.correlation[i])), i-j)
-		})
-		if len(others) > entrants {
-			others, threshold = others[:entrants], math.Abs(b.correlation[others[entrants]])
-		}
-	}
-	for j, c := range b.correlation {
-		if x[j] == 0 && (math.Abs(c) > threshold || len(others) == 0) {
-			if others = append(others, j); len(others) == 2*entrants {
-				trim()
-			}
-		}
-	}
-	trim()
-	index = append(index, others...)
-	slices.Sort(index)
-	return index
+	b.set.Grow(max(b.set.Len(), minEntrants), func(j int) float64 { return math.Abs(b.correlation[j]) })
+	return b.set.Indices()
 }
