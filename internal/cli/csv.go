@@ -15,8 +15,26 @@ type column struct {
 	texts   []string
 }
 
-// writeTable writes columns of equal length, under a header.
-func writeTable(w io.Writer, columns []column) error {
+// rowNumbers turns indices into the numbers by which a user knows the rows.
+func rowNumbers(indices []int) []int {
+	numbers := make([]int, len(indices))
+	for k, i := range indices {
+		numbers[k] = i + 1
+	}
+	return numbers
+}
+
+// rowColumn holds texts, since a number of a million or more would get an exponent.
+func rowColumn(indices []int) column {
+	c := column{name: "row", texts: make([]string, len(indices))}
+	for k, i := range indices {
+		c.texts[k] = strconv.Itoa(i + 1)
+	}
+	return c
+}
+
+// writeCSV writes columns of equal length, under a header.
+func writeCSV(w io.Writer, columns []column) error {
 	out := csv.NewWriter(w)
 	record := make([]string, len(columns))
 	for k, c := range columns {

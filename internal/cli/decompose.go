@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
@@ -12,16 +11,14 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/problems/signal"
 )
 
-func init() { register(decomposeCommand) }
-
 func decomposeCommand(j *job) *cobra.Command {
 	var p signal.Problem
 	var target string
-	in := input.Options{Warn: j.warn}
 	cmd := &cobra.Command{
 		Use:   "decompose FILE",
 		Short: "Split a series into noise, a smooth part and a two-level part",
@@ -30,57 +27,56 @@ The problem is not convex, so the best status is "stationary", with exit code 0.
 		Example: "  orthant decompose examples/meter.csv --plot parts.png --out parts.csv",
 		Args:    takes("FILE"),
 	}
-	cmd.Flags().StringVar(&target, "target", "", "the series' `column`, by name or position from 1 (default: the last)")
-	cmd.Flags().Float64Var(&p.Smoothness, "smoothness", 0, "the weight of the smooth part's second differences (default: estimated)")
-	cmd.Flags().Float64Var(&p.Amplitude, "amplitude", 0, "half the distance between the levels (default: estimated)")
-	addTableFlags(cmd, &in)
-	return j.runs(cmd, withOut|withPlot, func(args []string) (err error) {
-		if err := nonNegative(cmd, "smoothness", "amplitude"); err != nil {
+	f := flagsOf(cmd)
+	f.number(&p.Smoothness, "smoothness", 0, positive, "the weight of the smooth part's second differences (default: estimated)")
+	f.number(&p.Amplitude, "amplitude", 0, positive, "half the distance between the levels (default: estimated)")
+	f.endSection("The parts")
+	f.StringVar(&target, "target", "", "the series' `column`, by name or by position from 1 (default: the last)")
+	j.addReadingFlags(f, withDates)
+	return j.runs(cmd, iterative|withOut|withPlot, []orthant.Engine{orthant.ADMM}, func(args []string) error {
+		t, err := j.in.Series(args[0])
+		if err != nil {
 			return err
 		}
-		if p.Y, err = readSeries(&in, args[0], target); err != nil {
+		var names []string
+		if p.Y, names, err = seriesOf(t, target); err != nil {
 			return err
 		}
 		ctx, settings := j.beginSolve()
 		r, err := signal.Solve(ctx, p, settings)
 		if err != nil {
-			return err
+			return inFiles(err, t.File)
 		}
-		return j.finish(decomposition(p.Y, r))
+		return j.finish(decomposition(p.Y, names, r))
 	})
 }
 
-// readSeries reads one column of a table, oldest first, or else its only row.
-func readSeries(in *input.Options, path, target string) ([]float64, error) {
-	t, err := in.Series(path)
-	if err != nil {
-		return nil, err
-	}
+// seriesOf returns one column of a table, or else its only row, with the samples' dates
+// or other names.
+func seriesOf(t *input.Table, target string) (y []float64, names []string, err error) {
 	rows, cols := t.Values.Dims()
 	col := cols - 1
 	if target != "" {
-		if col = t.Column(target); col < 0 {
-			if col, err = strconv.Atoi(target); err != nil || col < 1 || col > cols {
-				return nil, t.Errorf(-1, -1, "--target %s is none of its %s of numbers", target, count(cols, "column"))
-			}
-			col--
+		if col = t.Find(target); col < 0 {
+			return nil, nil, t.Errorf(-1, -1, "--target %s is none of its %s of numbers", target, count(cols, "column"))
 		}
 	}
-	y, place := mat.Col(nil, col, t.Values), func(i int) (int, int) { return i, col }
+	y, names = mat.Col(nil, col, t.Values), t.Labels
+	place := func(i int) (int, int) { return i, col }
 	if rows == 1 && target == "" {
-		y, place = mat.Row(nil, 0, t.Values), func(i int) (int, int) { return 0, i }
+		y, names, place = mat.Row(nil, 0, t.Values), t.Names, func(i int) (int, int) { return 0, i }
 	}
 	if i := slices.IndexFunc(y, math.IsNaN); i >= 0 {
 		row, col := place(i)
-		return nil, t.Errorf(row, col, "the value is missing, and a series must be whole")
+		return nil, nil, t.Errorf(row, col, "the value is missing, and a series must be whole")
 	}
 	if len(y) < 3 {
-		return nil, t.Errorf(-1, -1, "the series has %s, and needs at least 3", count(len(y), "value"))
+		return nil, nil, t.Errorf(-1, -1, "the series has %s, and needs at least 3", count(len(y), "value"))
 	}
-	return y, nil
+	return y, names, nil
 }
 
-func decomposition(y []float64, r signal.Result) result {
+func decomposition(y []float64, names []string, r signal.Result) result {
 	parts := []column{{name: "noise", numbers: r.Noise}, {name: "smooth", numbers: r.Smooth}, {name: "levels", numbers: r.Levels}}
 	jumps := 0
 	for t := 1; t < len(y); t++ {
@@ -88,10 +84,13 @@ func decomposition(y []float64, r signal.Result) result {
 			jumps++
 		}
 	}
+	table := append([]column{{name: "series", numbers: y}}, parts...)
+	if names != nil {
+		table = slices.Insert(table, 0, column{name: "name", texts: names})
+	}
 	return result{
-		Report: r.Report,
-		table:  append([]column{{name: "series", numbers: y}}, parts...),
-		plots:  func() ([]*plot.Plot, error) { return plotParts(y, r) },
+		Report: r.Report, names: names, table: table,
+		plots: func() ([]*plot.Plot, error) { return plotParts(y, r) },
 		fields: func(o *object) {
 			o.number("smoothness", r.Smoothness)
 			o.number("amplitude", r.Amplitude)

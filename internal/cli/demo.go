@@ -17,8 +17,6 @@ import (
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
-func init() { register(demoCommand) }
-
 // A demo makes up data and solves a problem on it. It returns what it found, in words.
 type demo struct {
 	name, about string
@@ -38,7 +36,7 @@ func demoCommand(j *job) *cobra.Command {
 		Example: "  orthant demo\n  orthant demo --solver spg",
 		Args:    takes(),
 	}
-	return j.runs(cmd, 0, func([]string) error {
+	return j.runs(cmd, iterative, []orthant.Engine{orthant.ADMM, orthant.SPG}, func([]string) error {
 		ctx, settings := j.beginSolve()
 		reports, findings := make([]orthant.Report, len(demos)), make([]string, len(demos))
 		for k, d := range demos {
@@ -123,10 +121,9 @@ func demoPortfolio(ctx context.Context, rng *rand.Rand, settings orthant.Setting
 	const assets, factors = 2000, 20
 	p := portfolio.Problem{
 		Factors: mat.NewDense(assets, factors, normals(rng, assets*factors, 0.05)), SpecificVariance: make([]float64, assets),
-		Mean: normals(rng, assets, 0.02), Upper: make([]float64, assets), RiskAversion: 20,
+		Mean: normals(rng, assets, 0.02), Upper: filled(assets, 0.02), RiskAversion: 20,
 	}
 	floats.Span(p.SpecificVariance, 0.02, 0.2)
-	floats.AddConst(0.02, p.Upper)
 	r, err := portfolio.Solve(ctx, p, settings)
 	return r.Report, fmt.Sprintf("%d holdings; return %.1f%%, volatility %.1f%%", countNonzero(r.X), 100*r.Return, 100*r.Volatility), err
 }

@@ -4,27 +4,24 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/problems/design"
 )
 
-func init() { register(designCommand) }
-
 type designFlags struct {
-	criterion, bounds    string
-	budget, lower, upper float64
+	problem      design.Problem
+	lower, upper float64
+	bounds       string
 }
 
 func designCommand(j *job) *cobra.Command {
-	var flags designFlags
-	in := input.Options{Warn: j.warn}
+	var d designFlags
 	cmd := &cobra.Command{
 		Use:   "design FILE",
 		Short: "Share a budget among candidate experiments",
@@ -36,82 +33,73 @@ candidate experiment, and M = Σ x·aaᵀ for the weights x.
 		Example: "  orthant design examples/candidates.csv --criterion d\n  orthant design examples/candidates.csv --budget 12 --max-weight 1",
 		Args:    takes("FILE"),
 	}
-	f := cmd.Flags()
-	f.StringVar(&flags.criterion, "criterion", "d", "d or a")
-	f.Float64Var(&flags.budget, "budget", 1, "the sum of the weights")
-	f.Float64Var(&flags.lower, "min-weight", 0, "the least weight of each experiment")
-	f.Float64Var(&flags.upper, "max-weight", math.Inf(1), "the greatest weight of each experiment")
-	inputFlag(cmd, &flags.bounds, "bounds", "a `table` with the columns lower or upper, and a row for each experiment")
-	addDatasetFlags(cmd, &in)
-	return j.runs(cmd, withOut, func(args []string) error {
-		p, err := flags.read(cmd, &in, args[0])
+	f := flagsOf(cmd)
+	f.TextVar(&d.problem.Criterion, "criterion", design.D, "the `criterion`: d or a")
+	f.number(&d.problem.Budget, "budget", 1, positive, "the sum of the weights")
+	f.number(&d.lower, "min-weight", 0, nonNegative, "the least weight of each experiment")
+	f.number(&d.upper, "max-weight", math.Inf(1), upperBound, "the greatest weight of each experiment")
+	f.file(&d.bounds, "bounds", "a `file` with the columns min and max, and a row for each experiment")
+	f.endSection("The design")
+	f.StringVar(&j.in.Target, "target", "", "a `column` that holds a response, and is no feature")
+	j.addReadingFlags(f, withMissing|withIndices)
+	return j.runs(cmd, iterative|withOut, []orthant.Engine{orthant.VEM}, func(args []string) error {
+		if err := checkRange("min-weight", d.lower, "max-weight", d.upper); err != nil {
+			return err
+		}
+		data, err := j.in.Dataset(args[0], input.NoTarget)
 		if err != nil {
 			return err
 		}
-		ctx, settings := j.beginSolve()
-		r, err := design.Solve(ctx, p, settings)
-		if bad := new(orthant.InputError); errors.Is(err, design.ErrSpan) && errors.As(err, &bad) {
-			return fmt.Errorf("%s: the candidates %s", args[0], bad.Reason)
-		} else if err != nil {
+		d.problem.Candidates = data.X
+		if err := d.readBounds(j, data); err != nil {
 			return err
 		}
-		out := result{Report: r.Report, x: r.X, summary: func(s *summary) { s.nonzeros("row", "weight", nil, r.X) }}
-		if r.Status == orthant.Infeasible {
-			reason := fmt.Sprintf("the bounds allow a total between %.6g and %.6g, and the budget is %.6g", floats.Sum(p.Lower), floats.Sum(p.Upper), p.Budget)
-			out.fields = func(o *object) { o.text("reason", reason) }
-			out.summary = func(s *summary) { s.row("reason", reason) }
+		ctx, settings := j.beginSolve()
+		r, err := design.Solve(ctx, d.problem, settings)
+		if bad, ok := errors.AsType[*orthant.InputError](err); ok && errors.Is(err, design.ErrSpan) {
+			return fmt.Errorf("%s: the candidates %s", data.File, bad.Reason)
+		} else if err != nil {
+			return inFiles(err, data.File)
 		}
-		return j.finish(out)
+		return j.finish(designResult(d.problem, r, data.Kept))
 	})
 }
 
-func (f designFlags) read(cmd *cobra.Command, in *input.Options, path string) (design.Problem, error) {
-	criterion, known := map[string]design.Criterion{"d": design.D, "a": design.A}[input.Key(f.criterion)]
-	p := design.Problem{Criterion: criterion, Budget: f.budget}
-	switch err := nonNegative(cmd, "budget", "min-weight"); {
-	case err != nil:
-		return p, err
-	case !known:
-		return p, usagef("--criterion is %q, and must be d or a", f.criterion)
-	case f.budget == 0:
-		return p, usagef("--budget must be positive")
-	case !(f.lower <= f.upper):
-		return p, usagef("--min-weight %v is above --max-weight %v", f.lower, f.upper)
-	}
-	data, err := in.Dataset(path, input.NoTarget)
-	if err != nil {
-		return p, err
-	}
+func (d *designFlags) readBounds(j *job, data *input.Dataset) error {
+	p := &d.problem
 	n, _ := data.X.Dims()
-	p.Candidates, p.Lower, p.Upper = data.X, slices.Repeat([]float64{f.lower}, n), slices.Repeat([]float64{f.upper}, n)
-	if f.bounds == "" {
-		return p, nil
+	if p.Lower, p.Upper = filled(n, d.lower), filled(n, d.upper); d.bounds == "" {
+		return nil
 	}
-	return p, readDesignBounds(&p, &input.Options{Warn: in.Warn}, f.bounds)
-}
-
-func readDesignBounds(p *design.Problem, in *input.Options, path string) error {
-	t, err := in.Bounds(path)
+	t, err := j.readLimitTable(d.bounds)
 	if err != nil {
 		return err
 	}
-	lower, upper := t.Column("lower"), t.Column("upper")
-	if max(lower, upper) < 0 {
-		return t.Errorf(-1, -1, "no column is named lower or upper")
+	if t.rows() != n {
+		return t.Errorf(-1, -1, "it has %s, for %s", count(t.rows(), "row"), count(n, "experiment"))
 	}
-	if rows, _ := t.Values.Dims(); rows != len(p.Lower) {
-		return t.Errorf(-1, -1, "it has %s, for %s", count(rows, "row"), count(len(p.Lower), "experiment"))
-	}
-	if lower >= 0 {
-		mat.Col(p.Lower, lower, t.Values)
-	}
-	if upper >= 0 {
-		mat.Col(p.Upper, upper, t.Values)
-	}
-	for i, l := range p.Lower {
-		if l < 0 || l > p.Upper[i] || math.IsInf(l, 1) {
-			return t.Errorf(i, -1, "the bounds %v and %v leave no weight that is finite and not negative", l, p.Upper[i])
+	for i := range n {
+		if p.Lower[i], p.Upper[i], err = t.at(i, d.lower, d.upper); err != nil {
+			return err
+		}
+		if p.Lower[i] < 0 {
+			return t.Errorf(i, t.lower, "a weight cannot be negative")
 		}
 	}
 	return nil
+}
+
+// designResult knows each experiment by its row in the file, of which kept are left.
+func designResult(p design.Problem, r design.Result, kept []int) result {
+	if r.Status == orthant.Infeasible {
+		return result{Report: r.Report, reason: fmt.Sprintf("the bounds allow a total between %.6g and %.6g, and the budget is %.6g",
+			floats.Sum(p.Lower), floats.Sum(p.Upper), p.Budget)}
+	}
+	row := func(i int) string {
+		if kept != nil {
+			i = kept[i]
+		}
+		return strconv.Itoa(i + 1)
+	}
+	return result{Report: r.Report, x: r.X, rows: kept, summary: func(s *summary) { s.nonzeros("row", "weight", digestOf(r.X, row)) }}
 }

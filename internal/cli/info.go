@@ -10,16 +10,14 @@ import (
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
-func init() { register(infoCommand) }
-
 func infoCommand(j *job) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "info",
 		Short:   "Print the version, vector instructions, threads and devices",
-		Example: "  orthant info --json",
+		Example: "  orthant info\n  orthant info --json",
 		Args:    takes(),
 	}
-	return j.runs(cmd, 0, func([]string) error {
+	return j.runs(cmd, 0, nil, func([]string) error {
 		platform := runtime.GOOS + "/" + runtime.GOARCH
 		devices, lines, noDevice := listDevices()
 		if j.json {

@@ -1,95 +1,73 @@
 package cli
 
 import (
-	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/spf13/cobra"
 
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/internal/sheet"
 )
 
-// addDatasetFlags adds the flags of a command that reads samples.
-func addDatasetFlags(cmd *cobra.Command, in *input.Options) {
-	f := cmd.Flags()
-	f.StringVar(&in.Target, "target", "", "the `column` to predict, by name or by position from 1 (default: the last)")
-	addIgnoreFlag(cmd, in)
-	f.BoolVar(&in.DropMissing, "drop-missing", false, "leave out rows with a missing value")
-	f.BoolVar(&in.ZeroBased, "zero-based", false, "a LIBSVM file's indices count from 0 (default: if it holds a 0)")
-	addFormatFlags(cmd, in)
-}
+// A reading says which of the flags for reading apply to a command's data. Those that
+// apply to any table are always there.
+type reading int
 
-// addWeightsFlag adds the flag of a command that can weight its samples.
-func addWeightsFlag(cmd *cobra.Command, in *input.Options) {
-	cmd.Flags().StringVar(&in.Weights, "weights", "", "the `column` that holds each sample's weight")
-}
+const (
+	withTarget  reading = 1 << iota // samples, with a response
+	withWeights                     // and perhaps a weight each
+	withMissing                     // rows that may be dropped
+	withIndices                     // a matrix that may be in LIBSVM's format
+	withDates                       // rows that are periods
 
-// addTableFlags adds the flags of a command that reads a table with labelled rows.
-func addTableFlags(cmd *cobra.Command, in *input.Options) {
-	addIgnoreFlag(cmd, in)
-	addChoice(cmd, &in.Dates, "dates", "how to read 03/04/2024",
-		[]string{"dmy", "mdy"}, []sheet.DateOrder{sheet.DayFirst, sheet.MonthFirst})
-	addFormatFlags(cmd, in)
-}
+	samples = withTarget | withWeights | withMissing | withIndices
+)
 
-func addIgnoreFlag(cmd *cobra.Command, in *input.Options) {
-	cmd.Flags().StringArrayVar(&in.Ignore, "ignore", nil, "`columns` to leave out, by name or position, between commas")
-}
-
-// addFormatFlags adds the flags that say what a file does not.
-func addFormatFlags(cmd *cobra.Command, in *input.Options) {
-	addChoice(cmd, &in.Format, "format", "the data's format",
-		[]string{"csv", "libsvm", "npy", "mtx"}, []input.Format{input.Delimited, input.LIBSVM, input.NumPy, input.MatrixMarket})
-	addChoice(cmd, &in.Layout.Delimiter, "delimiter", "what separates a table's cells",
-		[]string{"comma", "semicolon", "tab", "space", "pipe"}, []byte(",;\t |"))
-	addChoice(cmd, &in.Layout.Decimal, "decimal", "a table's decimal mark", []string{"point", "comma"}, []byte(".,"))
-	addChoice(cmd, &in.Layout.Header, "header", "whether a table's first row names its columns",
-		[]string{"yes", "no"}, []sheet.Header{sheet.HasHeader, sheet.NoHeader})
-	cmd.Flags().UintVar(&in.Layout.Skip, "skip-lines", 0, "pass over the first `n` lines of a table")
-}
-
-// addChoice adds a flag that takes one of a few words, each of which stands for a value.
-// Without it the value is zero, which is to find out from the file.
-func addChoice[T ~uint8 | ~int](cmd *cobra.Command, value *T, name, usage string, words []string, values []T) {
-	c := &choice[T]{value, words, values}
-	cmd.Flags().Var(c, name, usage+": "+c.list()+" (default: from the file)")
-}
-
-type choice[T ~uint8 | ~int] struct {
-	value  *T
-	words  []string
-	values []T
-}
-
-// Set takes one of the words, or a character that is itself one of the values.
-func (c *choice[T]) Set(word string) error {
-	k := slices.Index(c.words, strings.ToLower(word))
-	if word = strings.Replace(word, `\t`, "\t", 1); k < 0 && len(word) == 1 {
-		k = slices.Index(c.values, T(word[0]))
+// addReadingFlags adds the flags that fill in j.in.
+func (j *job) addReadingFlags(f flags, has reading) {
+	in := &j.in
+	if has&withTarget != 0 {
+		f.StringVar(&in.Target, "target", "", "the `column` to predict, by name or by position from 1 (default: the last)")
 	}
-	switch {
-	case k >= 0:
-		*c.value = c.values[k]
-	case word == "auto":
-		*c.value = 0
-	default:
-		return fmt.Errorf("it must be %s", c.list())
+	if has&withWeights != 0 {
+		f.StringVar(&in.Weights, "weights", "", "the `column` that holds each sample's weight")
 	}
-	return nil
+	f.StringArrayVar(&in.Ignore, "ignore", nil, "`columns` to leave out, by name or position, between commas")
+	if has&withMissing != 0 {
+		f.BoolVar(&in.DropMissing, "drop-missing", false, "leave out rows with a missing value")
+	}
+	if has&withIndices != 0 {
+		f.BoolVar(&in.ZeroBased, "zero-based", false, "a LIBSVM file's indices count from 0 (default: if it holds a 0)")
+	}
+	if has&withDates != 0 {
+		addHint(f, &in.Dates, "dates", "how to read 03/04/2024", "dmy mdy", sheet.DayFirst, sheet.MonthFirst)
+	}
+	addHint(f, &in.Format, "format", "the data's format", "csv libsvm npy mtx", input.Delimited, input.LIBSVM, input.NumPy, input.MatrixMarket)
+	addHint(f, &in.Layout.Delimiter, "delimiter", "what separates cells", "comma semicolon tab space pipe", ',', ';', '\t', ' ', '|')
+	addHint(f, &in.Layout.Decimal, "decimal", "the decimal mark", "point comma", '.', ',')
+	addHint(f, &in.Layout.Header, "header", "whether the first row names the columns", "yes no", sheet.HasHeader, sheet.NoHeader)
+	f.UintVar(&in.Layout.Skip, "skip-lines", 0, "pass over the first `n` lines of a table")
+	f.endSection("Reading (by default, as the file shows)")
 }
 
-func (c *choice[T]) String() string {
-	if k := slices.Index(c.values, *c.value); k >= 0 {
-		return c.words[k]
-	}
-	return ""
+// addHint adds a flag that says what a file may not. It takes the word for one of the
+// values, or a character that is itself one, or auto for the zero value.
+func addHint[T ~uint8 | ~int](f flags, dst *T, name, usage, spellings string, values ...T) {
+	words := strings.Fields(spellings)
+	f.Var(&checked{kind: "word", must: oneOf(words), parse: func(text string) bool {
+		text = strings.Replace(strings.ToLower(text), `\t`, "\t", 1)
+		k := slices.Index(words, text)
+		if k < 0 && len(text) == 1 {
+			k = slices.Index(values, T(text[0]))
+		}
+		if *dst = 0; k >= 0 {
+			*dst = values[k]
+		}
+		return k >= 0 || text == "auto"
+	}}, name, usage+": "+oneOf(words))
 }
 
-func (c *choice[T]) Type() string { return "word" }
-
-func (c *choice[T]) list() string {
-	last := len(c.words) - 1
-	return strings.Join(c.words[:last], ", ") + " or " + c.words[last]
+// side returns the options for a file other than the main one. Only the delimiter and
+// the decimal mark carry over, since they come from the user's locale.
+func (j *job) side() *input.Options {
+	return &input.Options{Warn: j.warn, Layout: sheet.Options{Delimiter: j.in.Layout.Delimiter, Decimal: j.in.Layout.Decimal}}
 }

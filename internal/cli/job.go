@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/internal/safefile"
 )
 
@@ -26,7 +27,10 @@ type job struct {
 	stdout, stderr io.Writer
 	cluster        *cluster // nil without --mpi
 
-	began               bool      // the command line was accepted
+	name  string // of the command, once its line has been parsed
+	flags flags
+	in    input.Options // for the main data file
+
 	readFrom, solveFrom time.Time // when each phase began
 	progress            progress
 	warnings            []string
@@ -34,21 +38,20 @@ type job struct {
 	exit                int
 }
 
-// runs gives cmd the common flags, with those of the given features, and makes run
-// its action. Before run is called, the flags are checked and the output files are
-// known to be writable. run reads its input, calls [job.beginSolve], solves, and
-// ends with [job.finish].
-func (j *job) runs(cmd *cobra.Command, features feature, run func(args []string) error) *cobra.Command {
-	j.options.addTo(cmd, features)
+// runs gives cmd the common flags, and makes run its action. Before run is called, the
+// flags are checked and the output files are known to be writable. run reads its input,
+// calls [job.beginSolve], solves, and ends with [job.finish].
+func (j *job) runs(cmd *cobra.Command, has features, engines []orthant.Engine, run func(args []string) error) *cobra.Command {
+	j.options.addTo(flagsOf(cmd), has, engines)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		j.began = true
-		if j.mpi && features&withMPI != 0 {
+		j.name, j.flags = cmd.CommandPath(), flagsOf(cmd)
+		if j.mpi && has&withMPI != 0 {
 			if err := j.join(); err != nil {
 				return err
 			}
 		}
 		j.readFrom = time.Now()
-		if err := j.options.check(cmd, args, j.cluster); err != nil {
+		if err := j.checkOptions(args); err != nil {
 			return err
 		}
 		if threads := cmp.Or(j.threads, j.cluster.threads()); threads > 0 {
@@ -59,6 +62,9 @@ func (j *job) runs(cmd *cobra.Command, features feature, run func(args []string)
 	}
 	return cmd
 }
+
+// given reports whether any of the named flags is on the command line.
+func (j *job) given(names ...string) bool { return slices.ContainsFunc(names, j.flags.Changed) }
 
 // beginSolve ends the reading phase. From here on the first interrupt cancels the
 // context, so that the solver returns its best point, and a second one kills.
@@ -74,6 +80,11 @@ func (j *job) beginSolve() (context.Context, orthant.Settings) {
 		settings.Progress = j.progress.start(j.stderr, j.verbose)
 	}
 	return ctx, settings
+}
+
+// times returns how long the reading took, and the solve until now.
+func (j *job) times() (read, solve time.Duration) {
+	return j.solveFrom.Sub(j.readFrom), time.Since(j.solveFrom)
 }
 
 // warn tells the user of something that does not stop the job.

@@ -1,12 +1,9 @@
 package cli
 
 import (
-	"math"
-	"path/filepath"
+	"fmt"
 	"slices"
-	"strings"
-
-	"github.com/spf13/cobra"
+	"time"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/safefile"
@@ -22,84 +19,100 @@ type options struct {
 	out, model, plot     string
 }
 
-// A feature is a common flag that only some commands can honor. The others hide
-// it, and refuse it by name.
-type feature int
+// features say which of the common flags a command can honor.
+type features int
 
 const (
-	withOut feature = 1 << iota
+	withSolver features = 1 << iota
+	withSteps           // it solves in steps, between which it can report or stop
+	withOut
 	withModel
 	withPlot
 	withDevice
 	withMPI
+
+	iterative = withSolver | withSteps
 )
 
+// featureFlags are the flags that a command hides if it lacks their feature. It refuses
+// those that ask for a file or for other hardware. Of the others it only warns, so that
+// a script can pass the same limits to every command.
 var featureFlags = []struct {
-	feature
-	name string
-}{{withOut, "out"}, {withModel, "model"}, {withPlot, "plot"}, {withDevice, "device"}, {withMPI, "mpi"}}
+	name    string
+	needs   features
+	refused bool
+}{
+	{"solver", withSolver, false}, {"tol", withSolver, false},
+	{"max-iter", withSteps, false}, {"time-limit", withSteps, false}, {"verbose", withSteps, false},
+	{"out", withOut, true}, {"model", withModel, true}, {"plot", withPlot, true},
+	{"device", withDevice, true}, {"mpi", withMPI, true},
+}
 
 // maxThreads is far above any machine's cores, and below what exhausts the runtime.
 const maxThreads = 4096
 
-func (o *options) addTo(cmd *cobra.Command, features feature) {
-	f := cmd.Flags()
-	f.SortFlags = false
-	f.TextVar(&o.settings.Engine, "solver", orthant.Auto, "`engine`: auto, admm, spg, pmm, vem, newton or interior")
-	f.Float64Var(&o.settings.Tolerance, "tol", orthant.DefaultTolerance, "relative tolerance of the gap and the residuals")
-	f.IntVar(&o.settings.MaxIterations, "max-iter", 0, "iteration limit (default: the engine's own)")
-	f.DurationVar(&o.settings.TimeLimit, "time-limit", 0, "time limit of the solve, such as 30s or 5m")
-	f.IntVar(&o.threads, "threads", 0, "number of threads (default: all cores)")
-	f.StringVar(&o.device, "device", "cpu", "where to compute: cpu or gpu")
+// addTo adds the common flags. engines are those that fit some problem of the command.
+func (o *options) addTo(f flags, has features, engines []orthant.Engine) {
+	names := []string{orthant.Auto.String()}
+	for _, engine := range engines {
+		names = append(names, engine.String())
+	}
+	f.TextVar(&o.settings.Engine, "solver", orthant.Auto, "the `engine`: "+oneOf(names))
+	f.number(&o.settings.Tolerance, "tol", orthant.DefaultTolerance, properShare, "the relative tolerance of the gap and the residuals")
+	f.integer(&o.settings.MaxIterations, "max-iter", 0, 0, unlimited, "the iteration limit (default: the engine's own)")
+	f.Var(&checked{kind: "duration", must: "a time with its unit, such as 30s or 5m", parse: func(text string) bool {
+		limit, err := time.ParseDuration(text)
+		o.settings.TimeLimit = limit
+		return err == nil && limit >= 0
+	}}, "time-limit", "the time limit of the solve, such as 30s or 5m")
+	f.integer(&o.threads, "threads", 0, 0, maxThreads, "the number of threads (default: all cores)")
+	f.choice(&o.device, "device", "where to compute", "cpu", "gpu")
 	f.BoolVar(&o.mpi, "mpi", false, "share the work among the ranks that mpiexec started")
+	f.endSection("Computing")
+
 	f.BoolVar(&o.json, "json", false, "print the result as one JSON object")
-	f.StringVar(&o.out, "out", "", "write the solution to a CSV `file`")
+	f.StringVar(&o.out, "out", "", "write the result to a CSV `file`; - is standard output")
 	f.StringVar(&o.model, "model", "", "write the fitted model to a `file`, for predict")
 	f.StringVar(&o.plot, "plot", "", "draw the result in an .svg or .png `file`")
 	f.BoolVar(&o.quiet, "quiet", false, "print no progress and no warnings")
 	f.BoolVar(&o.verbose, "verbose", false, "print progress line by line")
+	f.endSection("Output")
+
 	for _, flag := range featureFlags {
-		f.Lookup(flag.name).Hidden = features&flag.feature == 0
+		f.Lookup(flag.name).Hidden = has&flag.needs == 0
 	}
 }
 
-func (o *options) check(cmd *cobra.Command, args []string, c *cluster) error {
+// checkOptions checks the common flags against the command, each other, and the files.
+func (j *job) checkOptions(args []string) error {
 	for _, flag := range featureFlags {
-		if f := cmd.Flags().Lookup(flag.name); f.Hidden && f.Value.String() != f.DefValue {
-			return usagef("%s does not support --%s", cmd.CommandPath(), flag.name)
+		switch f := j.flags.Lookup(flag.name); {
+		case !f.Hidden || f.Value.String() == f.DefValue:
+		case flag.refused:
+			return usagef("%s does not support --%s", j.name, flag.name)
+		default:
+			j.warn(fmt.Sprintf("--%s has no effect on %s", flag.name, j.name))
 		}
 	}
-	switch s := o.settings; {
-	case !(s.Tolerance > 0 && s.Tolerance < 1):
-		return usagef("--tol is %v, and must lie between 0 and 1", s.Tolerance)
-	case s.MaxIterations < 0:
-		return usagef("--max-iter is %d, and must not be negative", s.MaxIterations)
-	case s.TimeLimit < 0:
-		return usagef("--time-limit is %v, and must not be negative", s.TimeLimit)
-	case o.threads < 0 || o.threads > maxThreads:
-		return usagef("--threads is %d, and must lie between 0 and %d", o.threads, maxThreads)
-	case o.device != "cpu" && o.device != "gpu":
-		return usagef("--device is %q, and must be cpu or gpu", o.device)
-	case o.mpi && o.device != "cpu":
-		return usagef("--mpi and --device %s exclude each other", o.device)
-	case o.quiet && o.verbose:
+	inputs := append(j.flags.files(), args...)
+	stdin := slices.Index(inputs, "-")
+	switch {
+	case j.mpi && j.device != "cpu":
+		return usagef("--mpi and --device %s exclude each other", j.device)
+	case j.quiet && j.verbose:
 		return usagef("--quiet and --verbose exclude each other")
-	case o.json && o.takesStdout():
-		return usagef("--json and an output file of - both want standard output")
-	case o.plot != "" && plotFormat(o.plot) == "":
-		return usagef("--plot %s must end in .svg or .png", o.plot)
-	}
-	inputs := append(inputFlagValues(cmd), args...)
-	if first := slices.Index(inputs, "-"); first >= 0 && slices.Contains(inputs[first+1:], "-") {
+	case howMany(j.json, j.out == "-", j.model == "-") > 1:
+		return usagef("only one of --json, --out - and --model - can have standard output")
+	case j.plot != "" && plotFormat(j.plot) == "":
+		return usagef("--plot %s must end in .svg or .png", j.plot)
+	case stdin >= 0 && slices.Contains(inputs[stdin+1:], "-"):
 		return usagef("only one file can come from standard input")
-	}
-	if o.mpi && slices.Contains(inputs, "-") {
+	case stdin >= 0 && j.mpi:
 		return usagef("--mpi cannot read standard input, which only one rank has")
-	}
-	if !c.leads() {
+	case !j.cluster.leads():
 		return nil
 	}
-	return o.checkOutputs(c.everyFile(inputs))
+	return j.checkOutputs(j.cluster.everyFile(inputs))
 }
 
 // checkOutputs makes sure that each output can be written, and overwrites neither
@@ -120,42 +133,18 @@ func (o *options) checkOutputs(taken []string) error {
 	return nil
 }
 
-func (o *options) takesStdout() bool { return o.out == "-" || o.model == "-" }
-
-// inputFlag adds a flag that names a file to read, which no output may overwrite.
-func inputFlag(cmd *cobra.Command, path *string, name, usage string) {
-	cmd.Flags().StringVar(path, name, "", usage)
-	if cmd.Annotations == nil {
-		cmd.Annotations = map[string]string{}
-	}
-	cmd.Annotations[inputsKey] += " " + name
-}
-
-const inputsKey = "inputs"
-
-func inputFlagValues(cmd *cobra.Command) (paths []string) {
-	for name := range strings.FieldsSeq(cmd.Annotations[inputsKey]) {
-		if path := cmd.Flags().Lookup(name).Value.String(); path != "" {
-			paths = append(paths, path)
+// howMany counts the conditions that hold.
+func howMany(conditions ...bool) (n int) {
+	for _, holds := range conditions {
+		if holds {
+			n++
 		}
 	}
-	return paths
+	return n
 }
 
-// plotFormat returns "svg", "png", or "" for a path that ends in neither.
-func plotFormat(path string) string {
-	if ext := strings.ToLower(filepath.Ext(path)); ext == ".svg" || ext == ".png" {
-		return ext[1:]
-	}
-	return ""
-}
-
-// nonNegative requires the named float flags to be finite, and zero or more.
-func nonNegative(cmd *cobra.Command, names ...string) error {
-	for _, name := range names {
-		if v, _ := cmd.Flags().GetFloat64(name); !(v >= 0 && v <= math.MaxFloat64) {
-			return usagef("--%s is %v, and must be finite and not negative", name, v)
-		}
-	}
-	return nil
+// addFoldFlags adds the flags of a command that can cross-validate.
+func addFoldFlags(f flags, folds *orthant.Folds, usage string) {
+	f.integer(&folds.Count, "folds", 0, 2, unlimited, usage)
+	f.Uint64Var(&folds.Seed, "seed", 0, "the `number` that seeds the split into folds")
 }

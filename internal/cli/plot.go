@@ -3,6 +3,8 @@ package cli
 import (
 	"image/color"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -60,6 +62,14 @@ func addLine(p *plot.Plot, label string, c color.Color, xys plotter.XYs) error {
 		p.Legend.Add(safefile.Label(label), line)
 	}
 	return nil
+}
+
+// plotFormat returns "svg", "png", or "" for a path that ends in neither.
+func plotFormat(path string) string {
+	if ext := strings.ToLower(filepath.Ext(path)); ext == ".svg" || ext == ".png" {
+		return ext[1:]
+	}
+	return ""
 }
 
 // drawPlots writes plots one above another, as "svg" or "png".

@@ -3,23 +3,17 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/orthant-opt/orthant"
-	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/problems/portfolio"
 )
-
-func init() { register(portfolioCommand) }
 
 // A portfolioJob holds the flags of the portfolio command, and what it has read.
 type portfolioJob struct {
 	*job
-	given   func(flag string) bool
-	in      input.Options
 	problem portfolio.Problem
 
 	mean, covariance, factors, specific string // files, as are the next
@@ -50,41 +44,51 @@ Returns, rates and costs are fractions per period, so 1% is 0.01.`,
   orthant portfolio examples/prices.csv --prices --risk cvar --min-return 0.002
   orthant portfolio examples/prices.csv --prices --frontier 20 --plot frontier.svg
   orthant portfolio --mean examples/mean.csv --covariance examples/covariance.csv --max-sharpe`,
-		Args: cobra.MaximumNArgs(1),
+		Args: takes("[FILE]"),
 	}
-	c := &portfolioJob{job: j, given: cmd.Flags().Changed, in: input.Options{Warn: j.warn}}
-	f, p := cmd.Flags(), &c.problem
-	f.BoolVar(&c.prices, "prices", false, "FILE holds prices, not returns")
-	inputFlag(cmd, &c.mean, "mean", "`file` of expected returns (default: the means of FILE)")
-	inputFlag(cmd, &c.covariance, "covariance", "`file` of the covariance matrix")
-	inputFlag(cmd, &c.factors, "factors", "`file` of factor loadings F, one row per asset")
-	inputFlag(cmd, &c.specific, "specific-variance", "`file` of the variances D in FFᵀ + diag(D)")
+	c := &portfolioJob{job: j}
+	c.addFlags(flagsOf(cmd))
+	return j.runs(cmd, iterative|withOut|withPlot|withDevice, []orthant.Engine{orthant.SPG, orthant.PMM, orthant.VEM, orthant.ADMM}, c.run)
+}
 
-	f.TextVar(&p.Risk, "risk", portfolio.Variance, "`measure`: variance, cvar, semideviation, kelly or tracking")
-	f.Float64Var(&p.Alpha, "alpha", 0.05, "the share of worst periods that cvar averages")
+// maxFrontier is far more points than a plot can show.
+const maxFrontier = 10000
+
+func (c *portfolioJob) addFlags(f flags) {
+	p := &c.problem
+	f.BoolVar(&c.prices, "prices", false, "FILE holds prices, not returns")
+	f.file(&c.mean, "mean", "a `file` of expected returns (default: the means of FILE)")
+	f.file(&c.covariance, "covariance", "a `file` of the covariance matrix")
+	f.file(&c.factors, "factors", "a `file` of factor loadings F, one row per asset")
+	f.file(&c.specific, "specific-variance", "a `file` of the variances D in FFᵀ + diag(D)")
+	f.number(&c.periodsPerYear, "periods-per-year", 0, positive, "also report figures per year, such as 252, 52 or 12")
+	f.endSection("The market")
+
+	f.TextVar(&p.Risk, "risk", portfolio.Variance, "the `measure`: variance, cvar, semideviation, kelly or tracking")
+	f.number(&p.Alpha, "alpha", 0.05, share, "the share of worst periods that cvar averages")
 	f.StringVar(&c.benchmark, "benchmark", "", "the `column` of FILE to track; it implies --risk tracking")
 	f.BoolVar(&p.Shrink, "shrink", false, "shrink the covariance of FILE (Ledoit–Wolf)")
+	f.endSection("The risk")
 
-	f.Float64Var(&c.minReturn, "min-return", 0, "floor on the expected return, after costs")
-	f.Float64Var(&p.RiskAversion, "risk-aversion", 0, "minimize `G`·risk − return, with G/2 for a variance")
+	f.number(&p.RiskAversion, "risk-aversion", 0, positive, "minimize `G`·risk − return, with G/2 for a variance")
 	f.BoolVar(&p.MaxSharpe, "max-sharpe", false, "maximize the excess return per unit of risk")
-	f.Float64Var(&p.RiskFree, "risk-free", 0, "risk-free `rate` per period")
-	f.IntVar(&c.frontier, "frontier", 0, "find `K` portfolios along the efficient frontier")
+	f.number(&p.RiskFree, "risk-free", 0, finite, "the risk-free `rate` per period")
+	f.integer(&c.frontier, "frontier", 0, 2, maxFrontier, "find `K` portfolios along the efficient frontier")
+	f.endSection("The aim (by default, the least risk)")
 
-	f.Float64Var(&c.minWeight, "min-weight", 0, "least weight of each asset; below 0 allows shorting")
-	f.Float64Var(&c.maxWeight, "max-weight", 1, "greatest weight of each asset")
-	inputFlag(cmd, &c.bounds, "bounds", "`file` with the columns asset, min, max")
-	f.Float64Var(&p.MaxLeverage, "max-leverage", 0, "limit on the sum of absolute weights, such as 1.6 for 130/30")
-	inputFlag(cmd, &c.groups, "groups", "`file` with each asset and the groups it is in")
-	inputFlag(cmd, &c.groupLimits, "group-limits", "`file` with the columns group, min, max")
-	inputFlag(cmd, &c.holdings, "holdings", "`file` of the weights before trading")
-	f.Float64Var(&c.cost, "cost", 0, "cost per unit bought or sold")
-	inputFlag(cmd, &c.costs, "costs", "`file` of costs by asset, where they differ from --cost")
-	f.Float64Var(&c.maxTurnover, "max-turnover", 0, "limit on the sum of buys and sells")
-
-	f.Float64Var(&c.periodsPerYear, "periods-per-year", 0, "also report figures per year, such as 252, 52 or 12")
-	addTableFlags(cmd, &c.in)
-	return j.runs(cmd, withOut|withPlot|withDevice, c.run)
+	f.number(&c.minReturn, "min-return", 0, finite, "a floor on the expected return, after costs")
+	f.number(&c.minWeight, "min-weight", 0, lowerBound, "the least weight of each asset; below 0 allows shorting")
+	f.number(&c.maxWeight, "max-weight", 1, upperBound, "the greatest weight of each asset")
+	f.file(&c.bounds, "bounds", "a `file` with the columns asset, min, max")
+	f.number(&p.MaxLeverage, "max-leverage", 0, positive, "a limit on the sum of absolute weights, such as 1.6 for 130/30")
+	f.file(&c.groups, "groups", "a `file` with each asset and the groups it is in")
+	f.file(&c.groupLimits, "group-limits", "a `file` with the columns group, min, max")
+	f.file(&c.holdings, "holdings", "a `file` of the weights before trading")
+	f.number(&c.cost, "cost", 0, nonNegative, "the cost per unit bought or sold")
+	f.file(&c.costs, "costs", "a `file` of costs by asset, where they differ from --cost")
+	f.number(&c.maxTurnover, "max-turnover", 0, nonNegative, "a limit on the sum of buys and sells")
+	f.endSection("Constraints and costs")
+	c.addReadingFlags(f, withDates)
 }
 
 func (c *portfolioJob) run(args []string) error {
@@ -139,16 +143,9 @@ func (c *portfolioJob) inFile(err error) error {
 	return fmt.Errorf("%s: %s %s", c.assets.file, c.assets.name(bad.Index), bad.Reason)
 }
 
-// maxFrontier is far more points than a plot can show.
-const maxFrontier = 10000
-
 func (c *portfolioJob) checkFlags(hasFile bool) error {
 	p, given := &c.problem, c.given
-	howMany := func(conditions ...bool) int {
-		return len(slices.DeleteFunc(conditions, func(holds bool) bool { return !holds }))
-	}
-	finite := func(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
-	needsMean := p.MaxSharpe || given("risk-aversion") || given("min-return") || given("frontier")
+	needsMean := p.MaxSharpe || given("risk-aversion", "min-return", "frontier")
 	squared := p.Risk == portfolio.Variance || p.Risk == portfolio.Tracking
 	for _, rule := range []struct {
 		broken  bool
@@ -157,7 +154,7 @@ func (c *portfolioJob) checkFlags(hasFile bool) error {
 		{howMany(hasFile, c.covariance != "", c.factors != "") != 1, "give one of FILE, --covariance and --factors"},
 		{howMany(p.MaxSharpe, given("risk-aversion"), given("frontier")) > 1, "--max-sharpe, --risk-aversion and --frontier exclude each other"},
 		{!hasFile && p.Risk != portfolio.Variance, "--risk " + p.Risk.String() + " needs a FILE of returns or prices"},
-		{!hasFile && (c.prices || p.Shrink), "--prices and --shrink need a FILE"},
+		{!hasFile && (c.prices || p.Shrink || given("dates")), "--prices, --shrink and --dates need a FILE"},
 		{!hasFile && needsMean && c.mean == "", "an aim that involves the return needs --mean"},
 		{c.specific != "" && c.factors == "", "--specific-variance needs --factors"},
 		{given("benchmark") != (p.Risk == portfolio.Tracking), "--risk tracking and --benchmark need each other"},
@@ -165,24 +162,13 @@ func (c *portfolioJob) checkFlags(hasFile bool) error {
 		{p.Shrink && !squared, "--shrink needs --risk variance or tracking"},
 		{p.MaxSharpe && p.Risk == portfolio.Kelly, "--max-sharpe needs a risk to divide by, and kelly is a rate of growth"},
 		{(c.groups == "") != (c.groupLimits == ""), "--groups and --group-limits need each other"},
-		{c.holdings == "" && (given("cost") || c.costs != "" || given("max-turnover")), "--cost, --costs and --max-turnover need --holdings"},
-
-		{!(p.Alpha > 0 && p.Alpha <= 1), "--alpha must lie in (0, 1]"},
-		{given("risk-aversion") && !(p.RiskAversion > 0 && finite(p.RiskAversion)), "--risk-aversion must be a positive number"},
-		{given("frontier") && (c.frontier < 2 || c.frontier > maxFrontier), fmt.Sprintf("--frontier must lie between 2 and %d", maxFrontier)},
-		{!finite(c.minReturn) || !finite(p.RiskFree), "--min-return and --risk-free must be finite numbers"},
-		{!(c.minWeight <= c.maxWeight) || c.minWeight > math.MaxFloat64 || c.maxWeight < -math.MaxFloat64,
-			fmt.Sprintf("--min-weight %v and --max-weight %v leave no room between them", c.minWeight, c.maxWeight)},
-		{given("max-leverage") && !(p.MaxLeverage > 0 && finite(p.MaxLeverage)), "--max-leverage must be a positive number"},
-		{!(c.cost >= 0 && finite(c.cost)), "--cost must be finite and not negative"},
-		{!(c.maxTurnover >= 0 && finite(c.maxTurnover)), "--max-turnover must be finite and not negative"},
-		{given("periods-per-year") && !(c.periodsPerYear > 0 && finite(c.periodsPerYear)), "--periods-per-year must be a positive number"},
+		{c.holdings == "" && given("cost", "costs", "max-turnover"), "--cost, --costs and --max-turnover need --holdings"},
 	} {
 		if rule.broken {
 			return usagef("%s", rule.message)
 		}
 	}
-	return nil
+	return checkRange("min-weight", c.minWeight, "max-weight", c.maxWeight)
 }
 
 // adviseOnFlags warns of flags that are allowed, but may not mean what was meant.

@@ -12,15 +12,13 @@ import (
 
 // A universe is the assets, to which the rows of other files are matched.
 type universe struct {
-	file    string // that defines them
-	n       int
-	names   []string // nil if no file has named them
-	index   map[string]int
+	labels
+	file    string   // that defines them
 	leftOut []string // names that other files may hold to no effect
 }
 
 func (u *universe) define(file string, names []string, n int, leftOut []string) error {
-	u.file, u.n = file, n
+	u.file, u.labels = file, assetLabels(nil, n)
 	for _, list := range leftOut {
 		for name := range strings.SplitSeq(list, ",") {
 			u.leftOut = append(u.leftOut, input.Key(name))
@@ -29,49 +27,19 @@ func (u *universe) define(file string, names []string, n int, leftOut []string) 
 	return u.adopt(file, names)
 }
 
-// adopt names the assets. Case and spacing matter only where nothing else differs.
+func assetLabels(names []string, n int) labels {
+	return labels{n: n, names: names, prefix: "asset ", first: 1}
+}
+
+// adopt names the assets.
 func (u *universe) adopt(file string, names []string) error {
-	u.names, u.index = names, make(map[string]int, len(names))
+	u.labels = assetLabels(names, u.n)
 	for i, name := range names {
-		if _, seen := u.index[name]; seen {
+		if u.find(name) != i {
 			return fmt.Errorf("%s: two assets are named %q", file, name)
-		}
-		u.index[name] = i
-	}
-	for i, name := range names {
-		if _, taken := u.index[input.Key(name)]; !taken {
-			u.index[input.Key(name)] = i
 		}
 	}
 	return nil
-}
-
-func (u *universe) name(i int) string {
-	if u.names == nil {
-		return "asset " + strconv.Itoa(i+1)
-	}
-	return u.names[i]
-}
-
-// find returns the index of an asset, or -1. Unnamed assets go by position from 1.
-func (u *universe) find(name string) int {
-	if u.names == nil {
-		return position(name, u.n)
-	}
-	for _, key := range [...]string{name, input.Key(name)} {
-		if i, found := u.index[key]; found {
-			return i
-		}
-	}
-	return -1
-}
-
-// position returns the index for a position from 1 to n, or -1.
-func position(text string, n int) int {
-	if k, err := strconv.Atoi(text); err == nil && k >= 1 && k <= n {
-		return k - 1
-	}
-	return -1
 }
 
 // coverage says which assets a file must list.
@@ -84,22 +52,22 @@ const (
 
 // match returns each asset's row in a file, or -1 where it has none. Rows go by
 // name if both sides have names, and else by order.
-func (u *universe) match(file string, labels []string, rows int, need coverage) ([]int, error) {
+func (u *universe) match(file string, names []string, rows int, need coverage) ([]int, error) {
 	order := slices.Repeat([]int{-1}, u.n)
-	if u.byOrder(labels) {
+	if u.byOrder(names) {
 		if rows != u.n {
 			return nil, fmt.Errorf("%s has %s for the %s of %s, and no names to match them by", file, count(rows, "row"), count(u.n, "asset"), u.file)
 		}
 		for i := range order {
 			order[i] = i
 		}
-		if u.names == nil && labels != nil && !areRowNumbers(labels) {
-			return order, u.adopt(file, labels)
+		if u.names == nil && names != nil && !areRowNumbers(names) {
+			return order, u.adopt(file, names)
 		}
 		return order, nil
 	}
 
-	for row, label := range labels {
+	for row, label := range names {
 		switch i := u.find(label); {
 		case i < 0 && slices.Contains(u.leftOut, input.Key(label)):
 		case i < 0:
@@ -116,19 +84,19 @@ func (u *universe) match(file string, labels []string, rows int, need coverage) 
 	return order, nil
 }
 
-// byOrder reports whether rows with these labels cannot be matched by name.
-func (u *universe) byOrder(labels []string) bool {
+// byOrder reports whether rows with these names cannot be matched by name.
+func (u *universe) byOrder(names []string) bool {
 	unknown := func(label string) bool { return u.find(label) < 0 }
-	return labels == nil || slices.ContainsFunc(labels, unknown) && (u.names == nil || areRowNumbers(labels))
+	return names == nil || slices.ContainsFunc(names, unknown) && (u.names == nil || areRowNumbers(names))
 }
 
-// areRowNumbers reports whether labels count up from 0 or from 1, as pandas and R write them.
-func areRowNumbers(labels []string) bool {
+// areRowNumbers reports whether names count up from 0 or from 1, as pandas and R write them.
+func areRowNumbers(names []string) bool {
 	first := 1
-	if labels[0] == "0" {
+	if names[0] == "0" {
 		first = 0
 	}
-	for i, label := range labels {
+	for i, label := range names {
 		if label != strconv.Itoa(first+i) {
 			return false
 		}
@@ -136,22 +104,9 @@ func areRowNumbers(labels []string) bool {
 	return true
 }
 
-// The least value that a vector may hold.
-const (
-	anyNumber   = -math.MaxFloat64
-	notNegative = 0
-)
-
-// side returns the options for a file other than the one that defines the assets.
-func (c *portfolioJob) side() *input.Options {
-	o := input.Options{Warn: c.warn}
-	o.Layout.Delimiter, o.Layout.Decimal = c.in.Layout.Delimiter, c.in.Layout.Decimal
-	return &o
-}
-
 // readVector returns a file's number for each asset, with NaN where it has none.
 // With no file it returns nil.
-func (c *portfolioJob) readVector(path, what string, need coverage, least float64) ([]float64, error) {
+func (c *portfolioJob) readVector(path, what string, need coverage, in interval) ([]float64, error) {
 	if path == "" {
 		return nil, nil
 	}
@@ -160,25 +115,25 @@ func (c *portfolioJob) readVector(path, what string, need coverage, least float6
 		return nil, err
 	}
 	rows, cols := t.Values.Dims()
-	labels, at := t.Labels, func(k int) (int, int) { return k, 0 }
+	names, at := t.Labels, func(k int) (int, int) { return k, 0 }
 	switch {
-	case rows == 1 && (cols > 1 || labels == nil && t.Names != nil && c.assets.find(t.Names[0]) >= 0):
-		rows, labels, at = cols, t.Names, func(k int) (int, int) { return 0, k }
+	case rows == 1 && (cols > 1 || names == nil && t.Names != nil && c.assets.find(t.Names[0]) >= 0):
+		rows, names, at = cols, t.Names, func(k int) (int, int) { return 0, k }
 	case cols > 1:
 		return nil, t.Errorf(-1, -1, "there should be one %s for each asset, and there are %d columns of numbers", what, cols)
 	}
-	order, err := c.assets.match(t.File, labels, rows, need)
+	order, err := c.assets.match(t.File, names, rows, need)
 	if err != nil {
 		return nil, err
 	}
-	values := slices.Repeat([]float64{math.NaN()}, len(order))
+	values := filled(len(order), math.NaN())
 	for i, k := range order {
 		if k < 0 {
 			continue
 		}
 		row, col := at(k)
-		if values[i] = t.Values.At(row, col); values[i] < least {
-			return nil, t.Errorf(row, col, "the %s of %s is %v, and must not be negative", what, c.assets.name(i), values[i])
+		if values[i] = t.Values.At(row, col); !in.holds(values[i]) {
+			return nil, t.Errorf(row, col, "the %s of %s is %v, and must be %s", what, c.assets.name(i), values[i], in.words)
 		}
 	}
 	return values, nil

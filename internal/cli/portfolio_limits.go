@@ -26,54 +26,9 @@ func (c *portfolioJob) readLimits() error {
 	return nil
 }
 
-// A limitTable has a row of limits for each of some assets or groups.
-type limitTable struct {
-	*input.Table
-	lower, upper int // the columns, or -1
-}
-
-func (c *portfolioJob) readLimitTable(path string) (limitTable, error) {
-	t, err := c.side().Limits(path)
-	if err != nil {
-		return limitTable{}, err
-	}
-	_, cols := t.Values.Dims()
-	if t.Names == nil && cols == 2 {
-		return limitTable{t, 0, 1}, nil
-	}
-	limits := limitTable{t, max(t.Column("min"), t.Column("lower")), max(t.Column("max"), t.Column("upper"))}
-	for j := range cols {
-		if j != limits.lower && j != limits.upper {
-			return limits, t.Errorf(-1, j, "the columns of limits must be named min and max, or lower and upper")
-		}
-	}
-	return limits, nil
-}
-
-// at returns the limits in a row. The given ones stand for empty cells.
-func (t limitTable) at(row int, lower, upper float64) (float64, float64, error) {
-	if t.lower >= 0 {
-		lower = orIfNaN(t.Values.At(row, t.lower), lower)
-	}
-	if t.upper >= 0 {
-		upper = orIfNaN(t.Values.At(row, t.upper), upper)
-	}
-	if lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1) {
-		return 0, 0, t.Errorf(row, -1, "the limits %v and %v leave no room between them", lower, upper)
-	}
-	return lower, upper, nil
-}
-
-func orIfNaN(v, fallback float64) float64 {
-	if math.IsNaN(v) {
-		return fallback
-	}
-	return v
-}
-
 func (c *portfolioJob) readBounds() error {
 	p := &c.problem
-	p.Lower, p.Upper = slices.Repeat([]float64{c.minWeight}, c.assets.n), slices.Repeat([]float64{c.maxWeight}, c.assets.n)
+	p.Lower, p.Upper = filled(c.assets.n, c.minWeight), filled(c.assets.n, c.maxWeight)
 	if c.bounds == "" {
 		return nil
 	}
@@ -81,7 +36,7 @@ func (c *portfolioJob) readBounds() error {
 	if err != nil {
 		return err
 	}
-	order, err := c.assets.match(t.File, t.Labels, t.Values.RawMatrix().Rows, someAssets)
+	order, err := c.assets.match(t.File, t.Labels, t.rows(), someAssets)
 	for i, row := range order {
 		if row >= 0 && err == nil {
 			p.Lower[i], p.Upper[i], err = t.at(row, c.minWeight, c.maxWeight)
@@ -92,14 +47,14 @@ func (c *portfolioJob) readBounds() error {
 
 func (c *portfolioJob) readHoldings() (err error) {
 	p := &c.problem
-	if p.Holdings, err = c.readVector(c.holdings, "weight", someAssets, anyNumber); p.Holdings == nil {
+	if p.Holdings, err = c.readVector(c.holdings, "weight", someAssets, finite); p.Holdings == nil {
 		return err
 	}
-	if p.Costs, err = c.readVector(c.costs, "cost", coverage(!c.given("cost")), notNegative); err != nil {
+	if p.Costs, err = c.readVector(c.costs, "cost", coverage(!c.given("cost")), nonNegative); err != nil {
 		return err
 	}
 	if p.Costs == nil {
-		p.Costs = slices.Repeat([]float64{c.cost}, c.assets.n)
+		p.Costs = filled(c.assets.n, c.cost)
 	}
 	for i := range p.Holdings {
 		p.Holdings[i], p.Costs[i] = orIfNaN(p.Holdings[i], 0), orIfNaN(p.Costs[i], c.cost)

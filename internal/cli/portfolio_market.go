@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -26,10 +25,10 @@ func (c *portfolioJob) readMarket(args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	if c.problem.Mean, err = c.readVector(c.mean, "mean", everyAsset, anyNumber); err != nil {
+	if c.problem.Mean, err = c.readVector(c.mean, "mean", everyAsset, finite); err != nil {
 		return err
 	}
-	c.problem.SpecificVariance, err = c.readVector(c.specific, "variance", everyAsset, notNegative)
+	c.problem.SpecificVariance, err = c.readVector(c.specific, "variance", everyAsset, nonNegative)
 	return err
 }
 
@@ -87,10 +86,7 @@ func (c *portfolioJob) readReturns(path string) error {
 	}
 	names, leftOut := t.Names, c.in.Ignore
 	if c.given("benchmark") {
-		j := t.Column(c.benchmark)
-		if j < 0 {
-			j = position(c.benchmark, returns.RawMatrix().Cols)
-		}
+		j := t.Find(c.benchmark)
 		if j < 0 {
 			return t.Errorf(-1, -1, "there is no column %q to track", c.benchmark)
 		}
@@ -158,15 +154,6 @@ func (p periodCount) culprits() string {
 	return firstFew(list)
 }
 
-// firstFew joins a list that may be too long for a line.
-func firstFew(list []string) string {
-	const few = 8
-	if len(list) > few {
-		return fmt.Sprintf("%s and %d more", strings.Join(list[:few], ", "), len(list)-few)
-	}
-	return strings.Join(list, ", ")
-}
-
 // completePeriods drops the periods with a missing return. None is ever filled in.
 func (c *portfolioJob) completePeriods(t *input.Table, returns *mat.Dense) (*mat.Dense, error) {
 	rows, n := returns.Dims()
@@ -190,9 +177,10 @@ func (c *portfolioJob) completePeriods(t *input.Table, returns *mat.Dense) (*mat
 		return returns, nil
 	}
 
+	columns := assetLabels(t.Names, n)
 	for j, periods := range missing {
 		if periods > 0 {
-			c.periods.gaps = append(c.periods.gaps, assetGap{(&universe{names: t.Names}).name(j), periods})
+			c.periods.gaps = append(c.periods.gaps, assetGap{columns.name(j), periods})
 		}
 	}
 	slices.SortStableFunc(c.periods.gaps, func(a, b assetGap) int { return cmp.Compare(b.periods, a.periods) })

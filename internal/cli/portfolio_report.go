@@ -65,12 +65,8 @@ func (c *portfolioJob) annual(f figure) (float64, bool) {
 
 func (c *portfolioJob) show(r portfolio.Result) result {
 	if r.X == nil {
-		r.Objective, r.Gap = math.NaN(), math.NaN()
-		return result{
-			Report:  r.Report,
-			fields:  func(o *object) { o.text("reason", r.Reason) },
-			summary: func(s *summary) { s.row("reason", r.Reason) },
-		}
+		r.Certificate = noCertificate
+		return result{Report: r.Report, reason: r.Reason}
 	}
 	return result{
 		Report: r.Report, x: r.X, names: c.assets.names,
@@ -190,9 +186,7 @@ func (c *portfolioJob) listHoldings(s *summary, w []float64) {
 		}
 		s.row(append(cells, bound)...)
 	}
-	if len(held) > listedHoldings {
-		s.row(fmt.Sprintf("and %d more; --out or --json gives all", len(held)-listedHoldings))
-	}
+	s.more(len(held) - listedHoldings)
 }
 
 func listLimits(s *summary, limits []portfolio.Limit) {
@@ -219,7 +213,9 @@ func (c *portfolioJob) showFrontier(points []portfolio.Result) result {
 	report := last.Report
 	report.Objective = first.Objective
 	for _, r := range points {
-		report.Gap, report.PrimalResidual = max(report.Gap, r.Gap), max(report.PrimalResidual, r.PrimalResidual)
+		report.Gap = max(report.Gap, r.Gap)
+		report.PrimalResidual = max(report.PrimalResidual, r.PrimalResidual)
+		report.DualResidual = max(report.DualResidual, r.DualResidual)
 	}
 	return result{
 		Report: report, x: first.X, names: c.assets.names, table: c.frontierTable(points),
@@ -227,6 +223,7 @@ func (c *portfolioJob) showFrontier(points []portfolio.Result) result {
 			list := make([]object, len(points))
 			for k, r := range points {
 				list[k].text("status", r.Status.String())
+				list[k].number("objective", r.Objective)
 				list[k].number("gap", r.Gap)
 				c.putFigures(&list[k], r)
 				list[k].numbers("x", r.X)

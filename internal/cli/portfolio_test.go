@@ -191,7 +191,7 @@ func TestPortfolioSaysWhatIsWrong(t *testing.T) {
 		{1, `"A" is listed twice`, two("--mean", "asset,mean\nA,1\nA,2\n")},
 		{1, "3 rows for the 2 assets", two("--mean", "1\n2\n3\n")},
 		{1, "line 2: the limits 0.6 and 0.5", two("--bounds", "asset,min,max\nA,0.6,0.5\n")},
-		{1, "must be named min and max", two("--bounds", "asset,cap\nA,0.6\n")},
+		{1, "as min or max", two("--bounds", "asset,cap\nA,0.6\n")},
 		{1, `"y" is not a group`, two("--groups", "A,x\nB,x\n", "--group-limits", "group,max\ny,1\n")},
 		{1, "the cost of A is -1", two("--holdings", "A,1\n", "--costs", "A,-1\nB,0\n")},
 		{1, `line 3, column 2 ("B"): 0 is not a price`, []string{"A,B\n1,1\n2,0\n", "--prices"}},
@@ -203,7 +203,7 @@ func TestPortfolioSaysWhatIsWrong(t *testing.T) {
 		{2, "needs a FILE", two("--risk cvar")},
 		{2, "need --holdings", two("--cost 0.01")},
 		{2, "exclude each other", []string{weeklyPrices, "--max-sharpe --frontier 3"}},
-		{2, "--alpha must lie", []string{weeklyPrices, "--risk cvar --alpha 5"}},
+		{2, "at most 1", []string{weeklyPrices, "--risk cvar --alpha 5"}},
 		{2, "leave no room", two("--min-weight 0.6 --max-weight 0.5")},
 		{2, "auto, pmm", []string{weeklyPrices, "--risk cvar --solver spg"}},
 	} {

@@ -16,31 +16,25 @@ import (
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
-func init() { register(predictCommand) }
-
 func predictCommand(j *job) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "predict MODEL FILE",
 		Short: "Predict with a model that svm train, regress or lasso saved",
 		Long: `Predict prints a line for each sample of FILE. If FILE has targets, the score
 follows on standard error. Columns are matched by name where there are names.`,
-		Example: "  orthant predict parts.model parts-new.csv\n  orthant predict parts.model parts-new.csv --out predictions.csv",
-		Args:    takes("MODEL", "FILE"),
+		Example: `  orthant svm train examples/parts.csv --target quality --standardize --model parts.model
+  orthant predict parts.model examples/parts-new.csv
+  orthant predict parts.model examples/parts-new.csv --out predictions.csv`,
+		Args: takes("MODEL", "FILE"),
 	}
-	var in input.Options
-	addDatasetFlags(cmd, &in)
-	addWeightsFlag(cmd, &in)
-	return j.runs(cmd, withOut, func(args []string) error {
-		if args[0] == "-" && args[1] == "-" {
-			return usagef("MODEL and FILE cannot both be standard input")
-		}
+	j.addReadingFlags(flagsOf(cmd), samples)
+	return j.runs(cmd, withOut, nil, func(args []string) error {
 		file, err := model.Load(args[0])
 		if err != nil {
 			return err
 		}
 		p := newForecast(file)
-		in.Warn = j.warn
-		if p.data, err = in.DatasetLike(args[1], input.Schema(file.Schema)); err != nil {
+		if p.data, err = j.in.DatasetLike(args[1], input.Schema(file.Schema)); err != nil {
 			return err
 		}
 		j.solveFrom = time.Now()
@@ -146,8 +140,8 @@ func (p *forecast) column() column {
 
 func (p *forecast) show(j *job) error {
 	c, s := p.column(), scoreOf(p.kind, p.predictions, p.data.Y, p.data.Weights)
-	table := slices.Concat(keptColumn(p.data), []column{c}, p.extras)
-	if err := j.write(j.out, func(w io.Writer) error { return writeTable(w, table) }); err != nil {
+	table := result{rows: p.data.Kept, table: append([]column{c}, p.extras...)}
+	if err := j.write(j.out, table.writeTable); err != nil {
 		return err
 	}
 	switch {
@@ -171,18 +165,21 @@ func (p *forecast) show(j *job) error {
 	return nil
 }
 
-func (p *forecast) object(j *job, c column, s score) object {
-	var o, seconds object
-	seconds.number("read", j.solveFrom.Sub(j.readFrom).Seconds())
-	seconds.number("solve", time.Since(j.solveFrom).Seconds())
-	o.object("seconds", seconds)
+func (p *forecast) object(j *job, c column, s score) (o object) {
+	o.object("seconds", secondsObject(j.times()))
 	s.addTo(&o)
 	if c.texts != nil {
 		o.texts("x", c.texts)
 	} else {
 		o.numbers("x", c.numbers)
 	}
-	for _, extra := range slices.Concat(p.extras, keptColumn(p.data)) {
+	if p.data.Kept != nil {
+		o.integers("row", rowNumbers(p.data.Kept))
+	}
+	if p.kind == svm.Classify {
+		o.texts("classes", p.classes)
+	}
+	for _, extra := range p.extras {
 		o.numbers(extra.name, extra.numbers)
 	}
 	return o

@@ -26,7 +26,7 @@ func scoreOf(kind svm.Type, predictions, targets, weights []float64) score {
 		}
 		return sum / total
 	}
-	share := func(name string, holds func(i int) bool) score {
+	percent := func(name string, holds func(i int) bool) score {
 		v := mean(func(i int) float64 {
 			if holds(i) {
 				return 1
@@ -37,11 +37,11 @@ func scoreOf(kind svm.Type, predictions, targets, weights []float64) score {
 	}
 	switch {
 	case kind == svm.OneClass:
-		return share("inside", func(i int) bool { return predictions[i] > 0 })
+		return percent("inside", func(i int) bool { return predictions[i] > 0 })
 	case targets == nil:
 		return nil
 	case kind == svm.Classify:
-		return share("accuracy", func(i int) bool { return predictions[i] == targets[i] })
+		return percent("accuracy", func(i int) bool { return predictions[i] == targets[i] })
 	}
 	center := mean(func(i int) float64 { return targets[i] })
 	variance := mean(func(i int) float64 { return math.Pow(targets[i]-center, 2) })

@@ -15,8 +15,6 @@ import (
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
-func init() { register(projectCommand) }
-
 func projectCommand(j *job) *cobra.Command {
 	return group(&cobra.Command{
 		Use:     "project",
@@ -36,29 +34,24 @@ type projector interface {
 	Knapsack(dst []float64, p newtoncqk.Problem[float64]) (newtoncqk.Result, error)
 }
 
-// projectOptions are the flags of all three projections.
-type projectOptions struct {
-	in     input.Options
-	method newtoncqk.Method
-}
-
 // runsProjection is [job.runs] for a projection.
-func (j *job) runsProjection(cmd *cobra.Command, o *projectOptions, run func(path string, on projector) error) *cobra.Command {
-	addChoice(cmd, &o.method, "method", "how to find the multiplier", []string{"newton", "jacobi", "median"},
-		[]newtoncqk.Method{newtoncqk.Newton, newtoncqk.Jacobi, newtoncqk.Median})
-	addTableFlags(cmd, &o.in)
+func (j *job) runsProjection(cmd *cobra.Command, run func(path string, on projector) error) *cobra.Command {
+	var method newtoncqk.Method
+	f := flagsOf(cmd)
+	f.TextVar(&method, "method", newtoncqk.Newton, "the `method` that finds the multiplier: newton, jacobi or median")
+	f.endSection("The projection")
+	j.addReadingFlags(f, 0)
 	cmd.Args = takes("FILE")
-	return j.runs(cmd, withOut|withDevice|withMPI, func(args []string) error {
+	return j.runs(cmd, withSolver|withOut|withDevice|withMPI, []orthant.Engine{orthant.Newton}, func(args []string) error {
 		if err := check.Engine(j.settings.Engine, "a projection", orthant.Newton); err != nil {
 			return err
 		}
-		switch chosen := cmd.Flags().Changed("method") && o.method != newtoncqk.Jacobi; {
+		switch chosen := j.given("method") && method != newtoncqk.Jacobi; {
 		case chosen && j.device != "cpu":
 			return usagef("--device %s has only --method jacobi", j.device)
 		case chosen && j.mpi:
 			return usagef("--mpi has only --method jacobi")
 		}
-		o.in.Warn = j.warn
 		device, err := j.openDevice()
 		if err != nil {
 			return err
@@ -66,24 +59,21 @@ func (j *job) runsProjection(cmd *cobra.Command, o *projectOptions, run func(pat
 		if device.projector != nil {
 			return run(args[0], device.projector)
 		}
-		return run(args[0], &newtoncqk.Solver[float64]{Method: o.method, Reducer: j.cluster.reducer()})
+		return run(args[0], &newtoncqk.Solver[float64]{Method: method, Reducer: j.cluster.reducer()})
 	})
 }
 
 func ballCommand(j *job, name, short string, abs bool) *cobra.Command {
-	var o projectOptions
+	var radius float64
 	cmd := &cobra.Command{
 		Use:     name + " FILE",
 		Short:   short,
 		Long:    short + ".\n\nFILE holds one vector y, as a row or a column. The objective is ½‖x − y‖².",
 		Example: "  orthant project " + name + " examples/scores.csv --radius 2",
 	}
-	radius := cmd.Flags().Float64("radius", 1, "the size of the set")
-	return j.runsProjection(cmd, &o, func(path string, on projector) error {
-		if err := check.NonNegative("--radius", *radius); err != nil {
-			return usageError{err}
-		}
-		y, first, err := j.cluster.vector(o.in, path)
+	flagsOf(cmd).number(&radius, "radius", 1, nonNegative, "the size of the set")
+	return j.runsProjection(cmd, func(path string, on projector) error {
+		y, first, err := j.cluster.vector(j.in, path)
 		if err != nil {
 			return err
 		}
@@ -92,18 +82,18 @@ func ballCommand(j *job, name, short string, abs bool) *cobra.Command {
 		if abs {
 			project = on.L1Ball
 		}
-		r, err := project(x, y.Values, *radius)
+		r, err := project(x, y.Values, radius)
 		if bad, ok := errors.AsType[*orthant.InputError](err); ok && bad.Index >= 0 {
 			return fmt.Errorf("%s: entry %d %s", y.File, first+bad.Index+1, bad.Reason)
 		} else if err != nil {
 			return err
 		}
-		return j.finishProjection(r, x, y.Labels, certifyBall(j.cluster, y.Values, *radius, abs, x, r.Multiplier))
+		return j.finishProjection(r, x, y.Labels, certifyBall(j.cluster, y.Values, radius, abs, x, r.Multiplier))
 	})
 }
 
 func knapsackCommand(j *job) *cobra.Command {
-	var o projectOptions
+	var rhs, least, most float64
 	cmd := &cobra.Command{
 		Use:   "knapsack FILE",
 		Short: "Solve a separable quadratic problem with one linear constraint",
@@ -113,22 +103,21 @@ FILE is a table with one row for each variable, and any of the columns d, a, b, 
 lower and upper. With no column, d and b are 1, a and w are 0, and a bound is infinite.`,
 		Example: "  orthant project knapsack examples/dispatch.csv --rhs 700",
 	}
-	rhs := cmd.Flags().Float64("rhs", 0, "the value of Σ b·x")
-	least := cmd.Flags().Float64("at-least", math.Inf(-1), "a lower limit on Σ b·x, in place of --rhs")
-	most := cmd.Flags().Float64("at-most", math.Inf(1), "an upper limit on Σ b·x, in place of --rhs")
-	return j.runsProjection(cmd, &o, func(path string, on projector) error {
-		switch given := cmd.Flags().Changed; {
-		case given("rhs") == (given("at-least") || given("at-most")):
+	f := flagsOf(cmd)
+	f.number(&rhs, "rhs", 0, finite, "the value of Σ b·x")
+	f.number(&least, "at-least", math.Inf(-1), lowerBound, "a lower limit on Σ b·x, in place of --rhs")
+	f.number(&most, "at-most", math.Inf(1), upperBound, "an upper limit on Σ b·x, in place of --rhs")
+	return j.runsProjection(cmd, func(path string, on projector) error {
+		if j.given("rhs") == j.given("at-least", "at-most") {
 			return usagef("give either --rhs, or one or both of --at-least and --at-most")
-		case given("rhs"):
-			if err := check.Number("--rhs", *rhs); err != nil {
-				return usageError{err}
-			}
-			*least, *most = *rhs, *rhs
-		case !(*most-*least >= 0):
-			return usagef("no number is at least %v and at most %v", *least, *most)
 		}
-		t, err := j.cluster.table(o.in, path)
+		if j.given("rhs") {
+			least, most = rhs, rhs
+		}
+		if err := checkRange("at-least", least, "at-most", most); err != nil {
+			return err
+		}
+		t, err := j.cluster.table(j.in, path)
 		if err != nil {
 			return err
 		}
@@ -136,7 +125,7 @@ lower and upper. With no column, d and b are 1, a and w are 0, and a bound is in
 		if err = j.cluster.agree(err); err != nil {
 			return err
 		}
-		p.AtLeast, p.AtMost = newtoncqk.Set(*least), newtoncqk.Set(*most)
+		p.AtLeast, p.AtMost = newtoncqk.Set(least), newtoncqk.Set(most)
 		return j.solveKnapsack(on, p, t)
 	})
 }
@@ -148,7 +137,7 @@ func knapsackOf(t *input.Table) (p newtoncqk.Problem[float64], err error) {
 		return p, t.Errorf(-1, -1, "the table needs a header that names its columns, from: %s", allowed)
 	}
 	rows, _ := t.Values.Dims()
-	columns := map[string]*[]float64{"d": &p.D, "a": &p.A, "b": &p.B, "w": &p.W, "lower": &p.Lower, "upper": &p.Upper}
+	columns := map[string]*[]float64{"d": &p.D, "a": &p.A, "b": &p.B, "w": &p.W, "lower": &p.Lower, "upper": &p.Upper, "min": &p.Lower, "max": &p.Upper}
 	for k, name := range t.Names {
 		switch values := columns[input.Key(name)]; {
 		case values == nil:
@@ -173,12 +162,14 @@ func (j *job) solveKnapsack(on projector, p newtoncqk.Problem[float64], t *input
 	r, err := on.Knapsack(x, p)
 	if reach, ok := errors.AsType[*newtoncqk.InfeasibleError](err); ok {
 		return j.finish(result{
-			Report: orthant.Report{Status: orthant.Infeasible, Engine: orthant.Newton, Certificate: orthant.Certificate{Objective: math.NaN()}},
+			Report: orthant.Report{Status: orthant.Infeasible, Engine: orthant.Newton},
+			reason: fmt.Sprintf("the bounds keep Σ b·x between %v and %v", reach.Min, reach.Max),
 			fields: func(o *object) {
-				o.text("reason", reach.Error())
-				o.numbers("attainable", []float64{reach.Min, reach.Max})
+				var attainable object
+				attainable.number("min", reach.Min)
+				attainable.number("max", reach.Max)
+				o.object("attainable", attainable)
 			},
-			summary: func(s *summary) { s.row("reason", strings.TrimPrefix(reach.Error(), "infeasible: ")) },
 		})
 	}
 	if bad, ok := errors.AsType[*orthant.InputError](err); ok && bad.Index >= 0 {
@@ -194,18 +185,19 @@ func (j *job) finishProjection(r newtoncqk.Result, x []float64, names []string, 
 	if max(c.Gap, c.PrimalResidual, c.DualResidual) <= j.settings.Tolerance { // the objective may overflow
 		report.Status = orthant.Optimal
 	}
-	list := func(s *summary) { s.nonzeros("entry", "x", names, x) }
-	if j.cluster != nil && (j.json || j.out != "") {
+	var largest digest
+	if !j.json {
+		largest = j.cluster.digest(x, names)
+	}
+	if j.json || j.out != "" {
 		x, names = j.cluster.collect(x, names)
-	} else if j.cluster != nil {
-		list = j.cluster.nonzeros(x, names)
 	}
 	return j.finish(result{
 		Report: report, x: x, names: names,
 		fields: func(o *object) { o.number("multiplier", r.Multiplier) },
 		summary: func(s *summary) {
 			s.row("multiplier", fmt.Sprintf("%.10g", r.Multiplier))
-			list(s)
+			s.nonzeros("entry", "x", largest)
 		},
 	})
 }

@@ -15,7 +15,7 @@ func TestPursuitCommand(t *testing.T) {
 	testutil.Near(t, "objective", solved(t, "pursuit", a, b, "--radius", "0").Objective, 6.5, 1e-15)
 
 	invoke(t, "pursuit", a, b).exits(exitUsage, "either --radius or --sigma")
-	invoke(t, "pursuit", a, b, "--sigma", "-1").exits(exitUsage, "--sigma is -1")
+	invoke(t, "pursuit", a, b, "--sigma", "-1").exits(exitUsage, `--sigma is "-1"`)
 	invoke(t, "pursuit", a, b, "--sigma", "0", "--solver", "pmm").exits(exitUsage, "admm, spg, vem")
 	invoke(t, "pursuit", a, b, "--sigma", "0", "--out", b).exits(exitUsage, "would be overwritten")
 	invoke(t, "pursuit", a, tempFile(t, "b.txt", "1\n2\n3\n"), "--sigma", "0").exits(exitFailed, "2 rows", "3 values")
@@ -32,7 +32,7 @@ func TestDesignCommand(t *testing.T) {
 	testutil.NearSlice(t, "bounded", solved(t, "design", parabola, "--bounds", bounds).X, []float64{1. / 3, 0, 1. / 3, 1. / 3}, 1e-5)
 
 	invoke(t, "design", parabola, "--max-weight", "0.2").exits(exitNoSolution, "between 0 and 0.8")
-	invoke(t, "design", parabola, "--criterion", "e").exits(exitUsage, "d or a")
+	invoke(t, "design", parabola, "--criterion", "e").exits(exitUsage, "--criterion")
 	invoke(t, "design", tempFile(t, "flat.csv", "1,2\n2,4\n3,6\n")).exits(exitFailed, "flat.csv", "do not span")
 }
 

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"math"
 
 	"github.com/spf13/cobra"
 
@@ -12,14 +11,9 @@ import (
 	"github.com/orthant-opt/orthant/problems/regress"
 )
 
-func init() {
-	register(regressCommand)
-	register(lassoCommand)
-}
-
 // A regression is what the flags of regress and lasso ask for.
 type regression struct {
-	in      input.Options
+	*job
 	problem regress.Problem
 	limits  coefficientFlags
 
@@ -45,16 +39,15 @@ l1·‖w‖₁ + (l2/2)·‖w‖². With the residual r = y − b − xᵀw, the
   quantile  max(Q·r, (Q − 1)·r)
   logistic  log(1 + exp(−y·(b + xᵀw))), with two classes as y = ±1
   hinge     max(0, 1 − y·(b + xᵀw)), likewise`,
-		Example: `  orthant regress houses.csv --target price --loss huber --delta 20 --l1 0.5
-  orthant regress reviews.svm --loss logistic --folds 5 --model reviews.model`,
+		Example: `  orthant regress examples/houses.csv --target price --loss huber --delta 20 --l1 0.5
+  orthant regress examples/reviews.svm --loss logistic --folds 5 --model reviews.model`,
 		Args: takes("FILE"),
 	}
-	r := new(regression)
-	f := cmd.Flags()
-	f.StringVar(&r.loss, "loss", "squared", "the `loss`: squared, huber, quantile, logistic or hinge")
-	f.Float64Var(&r.delta, "delta", 1, "the residual at which the huber loss turns straight")
-	f.Float64Var(&r.quantile, "quantile", 0.5, "the level `Q` of the quantile loss")
-	return r.command(j, cmd)
+	r, f := &regression{job: j}, flagsOf(cmd)
+	f.choice(&r.loss, "loss", "the loss", "squared", "huber", "quantile", "logistic", "hinge")
+	f.number(&r.delta, "delta", 1, positive, "the residual at which the huber loss turns straight")
+	f.number(&r.quantile, "quantile", 0.5, properShare, "the level `Q` of the quantile loss")
+	return r.command(cmd, orthant.Newton, orthant.ADMM, orthant.SPG, orthant.PMM)
 }
 
 func lassoCommand(j *job) *cobra.Command {
@@ -63,107 +56,87 @@ func lassoCommand(j *job) *cobra.Command {
 		Short: "Fit a lasso, choosing its penalty by cross-validation",
 		Long: `Lasso is regress with the squared loss. Given no --l1, it fits a path of penalties,
 and keeps the one that predicts best in cross-validation.`,
-		Example: `  orthant lasso houses.csv --target price --standardize --plot path.svg
-  orthant lasso houses.csv --target price --l1 5 --model houses.model`,
+		Example: `  orthant lasso examples/houses.csv --target price --standardize --plot path.svg
+  orthant lasso examples/houses.csv --target price --l1 5 --model houses.model`,
 		Args: takes("FILE"),
 	}
-	return (&regression{loss: "squared", validate: true}).command(j, cmd)
+	return (&regression{job: j, loss: "squared", validate: true}).command(cmd, orthant.Newton, orthant.ADMM, orthant.SPG)
 }
 
 // command adds the flags and the action that regress and lasso share.
-func (r *regression) command(j *job, cmd *cobra.Command) *cobra.Command {
-	f := cmd.Flags()
-	f.Float64Var(&r.problem.L1, "l1", 0, "the penalty on ‖w‖₁; with --path, the last one")
-	f.Float64Var(&r.problem.L2, "l2", 0, "the penalty on ‖w‖²/2")
+func (r *regression) command(cmd *cobra.Command, engines ...orthant.Engine) *cobra.Command {
+	f := flagsOf(cmd)
+	f.number(&r.problem.L1, "l1", 0, nonNegative, "the penalty on ‖w‖₁; with --path, the last one")
+	f.number(&r.problem.L2, "l2", 0, nonNegative, "the penalty on ‖w‖²/2")
 	f.BoolVar(&r.problem.NoIntercept, "no-intercept", false, "fix the intercept at zero")
 	f.BoolVar(&r.problem.Standardize, "standardize", false, "penalize as if each column had unit variance")
-	r.limits.addTo(cmd)
+	r.limits.addTo(f)
+	f.endSection("The model")
 	f.BoolVar(&r.path, "path", false, "fit a whole path of falling l1")
-	f.IntVar(&r.grid.Count, "path-length", 100, "the number of fits along a path")
-	f.Float64Var(&r.grid.Ratio, "path-ratio", 0, "a path's last l1 over its first (default 1e-4, or 1e-2 with fewer samples than features)")
-	f.IntVar(&r.folds.Count, "folds", 0, "choose l1 by cross-validation with `K` folds; with --l1 and no --path, only score it")
-	f.Uint64Var(&r.folds.Seed, "seed", 0, "seeds the split into folds")
+	f.integer(&r.grid.Count, "path-length", 100, 1, maxPath, "the number of fits along a path")
+	f.number(&r.grid.Ratio, "path-ratio", 0, properShare, "a path's last l1 over its first (default 1e-4, or 1e-2 with fewer samples than features)")
+	addFoldFlags(f, &r.folds, "choose l1 by cross-validation with `K` folds; with --l1 and no --path, only score it")
 	f.BoolVar(&r.sparsest, "one-se", false, "choose the largest l1 within one standard error of the best")
-	addWeightsFlag(cmd, &r.in)
-	addDatasetFlags(cmd, &r.in)
-	return j.runs(cmd, withOut|withModel|withPlot|withDevice|withMPI, func(args []string) error {
-		if err := cmp.Or(r.chooseLoss(cmd), r.checkPenalty(cmd), r.checkPath(cmd)); err != nil {
-			return err
-		}
-		if j.mpi && (r.loss == "quantile" || r.loss == "hinge") {
-			return usagef("--mpi needs a smooth loss: squared, huber or logistic")
-		}
-		d, err := r.read(j, args[0])
-		if err = j.cluster.agree(err); err != nil {
-			return err
-		}
-		device, err := j.openDevice(&r.problem.X)
-		if err != nil {
-			return err
-		}
-		r.problem.Backend, r.problem.Reducer = device.backend, j.cluster.reducer()
-		ctx, settings := j.beginSolve()
-		fit, err := r.fit(ctx, settings)
-		if err = device.check(err); err != nil {
-			return inFiles(err, d.File)
-		}
-		return j.finish(r.report(j, d, fit))
-	})
+	f.endSection("Paths and cross-validation")
+	r.addReadingFlags(f, samples)
+	return r.runs(cmd, iterative|withOut|withModel|withPlot|withDevice|withMPI, engines, r.run)
 }
 
-func (r *regression) chooseLoss(cmd *cobra.Command) error {
-	switch given := cmd.Flags().Changed; {
-	case given("delta") && r.loss != "huber":
+// maxPath is far more fits than can differ in any way that matters.
+const maxPath = 1_000_000
+
+func (r *regression) run(args []string) error {
+	if err := cmp.Or(r.chooseLoss(), checkRange("lower", r.limits.lower, "upper", r.limits.upper), r.checkPath()); err != nil {
+		return err
+	}
+	d, err := r.read(args[0])
+	if err = r.cluster.agree(err); err != nil {
+		return err
+	}
+	device, err := r.openDevice(&r.problem.X)
+	if err != nil {
+		return err
+	}
+	r.problem.Backend, r.problem.Reducer = device.backend, r.cluster.reducer()
+	fit, err := r.fit(r.beginSolve())
+	if err = device.check(err); err != nil {
+		return inFiles(err, d.File)
+	}
+	return r.finish(r.report(d, fit))
+}
+
+func (r *regression) chooseLoss() error {
+	switch {
+	case r.given("delta") && r.loss != "huber":
 		return usagef("--delta needs --loss huber")
-	case given("quantile") && r.loss != "quantile":
+	case r.given("quantile") && r.loss != "quantile":
 		return usagef("--quantile needs --loss quantile")
-	case given("delta") && !(r.delta > 0 && r.delta < math.Inf(1)):
-		return usagef("--delta is %v, and must be a positive number", r.delta)
-	case given("quantile") && !(r.quantile > 0 && r.quantile < 1):
-		return usagef("--quantile is %v, and must lie between 0 and 1", r.quantile)
+	case r.mpi && (r.loss == "quantile" || r.loss == "hinge"):
+		return usagef("--mpi needs a smooth loss: squared, huber or logistic")
 	}
-	for _, loss := range []regress.Loss{
-		regress.Squared{}, regress.Huber{Delta: r.delta}, regress.Quantile{Level: r.quantile}, regress.Logistic{}, regress.Hinge{},
-	} {
-		if loss.String() == r.loss {
-			r.problem.Loss = loss
-			return nil
-		}
-	}
-	return usagef("--loss is %q, and must be squared, huber, quantile, logistic or hinge", r.loss)
-}
-
-func (r *regression) checkPenalty(cmd *cobra.Command) error {
-	for _, name := range []string{"l1", "l2"} {
-		if v, _ := cmd.Flags().GetFloat64(name); !(v >= 0 && v < math.Inf(1)) {
-			return usagef("--%s is %v, and must be a number that is not negative", name, v)
-		}
-	}
-	return r.limits.check()
+	r.problem.Loss = map[string]regress.Loss{
+		"squared": regress.Squared{}, "huber": regress.Huber{Delta: r.delta}, "quantile": regress.Quantile{Level: r.quantile},
+		"logistic": regress.Logistic{}, "hinge": regress.Hinge{},
+	}[r.loss]
+	return nil
 }
 
 // checkPath settles whether to fit one model, a path, or a cross-validated path.
-func (r *regression) checkPath(cmd *cobra.Command) error {
-	given := cmd.Flags().Changed
+func (r *regression) checkPath() error {
+	given := r.given
 	r.validate = given("folds") || r.validate && !given("l1") && !r.path
-	laid := r.path || r.validate && !given("l1")
+	hasPath := r.path || r.validate && !given("l1")
 	switch {
-	case given("folds") && r.folds.Count < 2:
-		return usagef("--folds is %d, and must be at least 2", r.folds.Count)
-	case r.grid.Count < 1:
-		return usagef("--path-length is %d, and must be at least 1", r.grid.Count)
-	case given("path-ratio") && !(r.grid.Ratio > 0 && r.grid.Ratio < 1):
-		return usagef("--path-ratio is %v, and must lie between 0 and 1", r.grid.Ratio)
-	case (given("path-length") || given("path-ratio")) && !laid:
-		return usagef("--path-length and --path-ratio need --path")
-	case (given("seed") || r.sparsest) && !r.validate:
+	case given("seed", "one-se") && !r.validate:
 		return usagef("--seed and --one-se need --folds")
+	case given("path-length", "path-ratio", "one-se") && !hasPath:
+		return usagef("--path-length, --path-ratio and --one-se need --path")
 	case r.path && given("l1") && given("path-ratio"):
 		return usagef("--l1 and --path-ratio both say where the path ends")
 	case r.path && given("l1") && r.problem.L1 == 0:
 		return usagef("a path falls geometrically, and cannot end at --l1 0")
 	}
-	if r.grid.Last = r.problem.L1; !laid {
+	if r.grid.Last = r.problem.L1; !hasPath {
 		r.grid.Values = []float64{r.problem.L1}
 	}
 	return nil
@@ -172,12 +145,12 @@ func (r *regression) checkPath(cmd *cobra.Command) error {
 func (r *regression) classifies() bool { return regress.Model{Loss: r.loss}.Classifies() }
 
 // read fills in the problem from the data file.
-func (r *regression) read(j *job, path string) (*input.Dataset, error) {
+func (r *regression) read(path string) (*input.Dataset, error) {
 	goal := input.Response
-	if r.in.Warn = j.warn; r.classifies() {
+	if r.classifies() {
 		goal = input.Classes
 	}
-	d, err := j.cluster.dataset(r.in, path, goal)
+	d, err := r.cluster.dataset(r.in, path, goal)
 	if err != nil {
 		return nil, err
 	}
@@ -187,7 +160,7 @@ func (r *regression) read(j *job, path string) (*input.Dataset, error) {
 			return nil, err
 		}
 	}
-	return d, r.limits.apply(&r.problem, d.Schema, j.warn)
+	return d, r.limits.apply(r.job, &r.problem, featureLabels(d.Schema))
 }
 
 // A regressionFit is the model to report, with the path and the errors that led to it.

@@ -3,13 +3,7 @@ package cli
 import (
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/spf13/cobra"
-
-	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/problems/regress"
 )
 
@@ -20,30 +14,20 @@ type coefficientFlags struct {
 	file         string
 }
 
-func (c *coefficientFlags) addTo(cmd *cobra.Command) {
-	f := cmd.Flags()
-	f.Float64Var(&c.lower, "lower", math.Inf(-1), "a lower bound on every coefficient")
-	f.Float64Var(&c.upper, "upper", math.Inf(1), "an upper bound on every coefficient")
+func (c *coefficientFlags) addTo(f flags) {
+	f.number(&c.lower, "lower", math.Inf(-1), lowerBound, "a lower bound on every coefficient")
+	f.number(&c.upper, "upper", math.Inf(1), upperBound, "an upper bound on every coefficient")
 	f.StringSliceVar(&c.unpenalized, "unpenalized", nil, "`features` to leave out of the penalty, by name or number, between commas")
-	inputFlag(cmd, &c.file, "coefficients", "a CSV `file` with a row for each feature, and any of the columns name, factor, lower, upper, group")
+	f.file(&c.file, "coefficients", "a `file` with a row for each feature, and any of the columns name, min, max, factor, group")
 }
 
-func (c *coefficientFlags) check() error {
-	if !(c.lower <= c.upper) || math.IsInf(c.lower, 1) || math.IsInf(c.upper, -1) {
-		return usagef("no number lies between --lower %v and --upper %v", c.lower, c.upper)
-	}
-	return nil
-}
-
-func (c *coefficientFlags) apply(p *regress.Problem, schema input.Schema, warn func(string)) error {
-	if c.file == "" && c.unpenalized == nil && math.IsInf(c.lower, -1) && math.IsInf(c.upper, 1) {
+func (c *coefficientFlags) apply(j *job, p *regress.Problem, features *labels) error {
+	if !j.given("lower", "upper", "unpenalized", "coefficients") {
 		return nil
 	}
-	all := func(v float64) []float64 { return slices.Repeat([]float64{v}, schema.Features) }
-	p.Factors, p.Lower, p.Upper = all(1), all(c.lower), all(c.upper)
-	features := newFeatureIndex(schema)
+	p.Factors, p.Lower, p.Upper = filled(features.n, 1), filled(features.n, c.lower), filled(features.n, c.upper)
 	if c.file != "" {
-		t, err := (&input.Options{Warn: warn}).Bounds(c.file)
+		t, err := j.readLimitTable(c.file, "factor", "group")
 		if err != nil {
 			return err
 		}
@@ -52,114 +36,75 @@ func (c *coefficientFlags) apply(p *regress.Problem, schema input.Schema, warn f
 		}
 	}
 	for _, name := range c.unpenalized {
-		j, err := features.find(name)
+		k, err := findFeature(features, name)
 		if err != nil {
 			return fmt.Errorf("--unpenalized: %w", err)
 		}
-		p.Factors[j] = 0
+		p.Factors[k] = 0
 	}
 	return nil
 }
 
-// applyCoefficientTable takes what the table gives. A feature that it does not name
+// applyCoefficientTable takes what the table gives. Where it gives nothing, a feature
 // keeps its defaults, and a group of its own.
-func applyCoefficientTable(p *regress.Problem, t *input.Table, features featureIndex) error {
-	rows, err := features.ofRows(t)
+func applyCoefficientTable(p *regress.Problem, t limitTable, features *labels) error {
+	rows, err := featuresOfRows(t, features)
 	if err != nil {
 		return err
 	}
-	if t.Names == nil {
-		return t.Errorf(-1, -1, "a header must name the columns: factor, lower, upper or group")
-	}
-	for col, name := range t.Names {
-		var store func(j int, v float64) (valid bool)
-		switch input.Key(name) {
-		case "factor":
-			store = func(j int, v float64) bool { p.Factors[j] = v; return v >= 0 && !math.IsInf(v, 1) }
-		case "lower":
-			store = func(j int, v float64) bool { p.Lower[j] = v; return !math.IsInf(v, 1) }
-		case "upper":
-			store = func(j int, v float64) bool { p.Upper[j] = v; return !math.IsInf(v, -1) }
-		case "group":
-			p.Groups = make([]int, len(p.Factors))
-			for j := range p.Groups {
-				p.Groups[j] = -1 - j
-			}
-			store = func(j int, v float64) bool { p.Groups[j] = int(v); return v >= 0 && v < 1<<31 && v == math.Floor(v) }
-		default:
-			return t.Errorf(-1, col, "the columns may be name, factor, lower, upper and group")
-		}
-		for row, j := range rows {
-			if v := t.Values.At(row, col); !store(j, v) {
-				return t.Errorf(row, col, "%v is not a possible value", v)
-			}
+	factors, groups := t.Column("factor"), t.Column("group")
+	if groups >= 0 {
+		p.Groups = make([]int, features.n)
+		for j := range p.Groups {
+			p.Groups[j] = -1 - j
 		}
 	}
 	for row, j := range rows {
-		if p.Lower[j] > p.Upper[j] {
-			return t.Errorf(row, -1, "the lower bound %v is above the upper bound %v", p.Lower[j], p.Upper[j])
+		if p.Lower[j], p.Upper[j], err = t.at(row, p.Lower[j], p.Upper[j]); err != nil {
+			return err
+		}
+		if p.Factors[j] = t.cell(row, factors, 1); !nonNegative.holds(p.Factors[j]) {
+			return t.Errorf(row, factors, "%v is not %s", p.Factors[j], nonNegative.words)
+		}
+		switch group := t.cell(row, groups, math.NaN()); {
+		case math.IsNaN(group):
+		case group < 0 || group > math.MaxInt32 || group != math.Floor(group):
+			return t.Errorf(row, groups, "%v is not a whole number from 0 to %d", group, math.MaxInt32)
+		default:
+			p.Groups[j] = int(group)
 		}
 	}
 	return nil
 }
 
-// A featureIndex finds a feature by its name, or else by its number.
-type featureIndex struct {
-	input.Schema
-	byName map[string]int
-}
-
-func newFeatureIndex(schema input.Schema) featureIndex {
-	byName := map[string]int{}
-	for j, name := range schema.Names {
-		byName[input.Key(name)] = j
-	}
-	for j, name := range schema.Names { // an exact match comes first
-		byName[name] = j
-	}
-	return featureIndex{schema, byName}
-}
-
-func (x featureIndex) find(name string) (int, error) {
-	for _, key := range []string{name, input.Key(name)} {
-		if j, ok := x.byName[key]; ok {
+// findFeature finds a feature by its name, or else by its number.
+func findFeature(features *labels, label string) (int, error) {
+	for _, j := range [...]int{features.find(label), features.findNumber(label)} {
+		if j >= 0 {
 			return j, nil
 		}
 	}
-	number, err := strconv.Atoi(strings.TrimSpace(name))
-	if j := number - firstFeature(x.Schema); err == nil && j >= 0 && j < x.Features {
-		return j, nil
-	}
-	return 0, fmt.Errorf("the data has no feature %q", name)
+	return 0, fmt.Errorf("the data has no feature %q", label)
 }
 
-// firstFeature returns the number by which the user knows the first feature.
-func firstFeature(schema input.Schema) int {
-	if schema.Sparse {
-		return schema.IndexBase
+// featuresOfRows returns the feature of each of the table's rows.
+func featuresOfRows(t limitTable, features *labels) ([]int, error) {
+	if t.Labels == nil && t.rows() != features.n {
+		return nil, t.Errorf(-1, -1, "it has %s for %s; a first column of names lets some be left out", count(t.rows(), "row"), count(features.n, "feature"))
 	}
-	return 1
-}
-
-// ofRows returns the feature of each of the table's rows.
-func (x featureIndex) ofRows(t *input.Table) ([]int, error) {
-	rows, _ := t.Values.Dims()
-	if t.Labels == nil && rows != x.Features {
-		return nil, t.Errorf(-1, -1, "there are %d rows for %d features; a first column of names lets some be left out", rows, x.Features)
-	}
-	features, seen := make([]int, rows), map[int]bool{}
-	for row := range features {
-		if features[row] = row; t.Labels == nil {
+	rows, seen := make([]int, t.rows()), map[int]bool{}
+	for row := range rows {
+		if rows[row] = row; t.Labels == nil {
 			continue
 		}
-		j, err := x.find(t.Labels[row])
+		j, err := findFeature(features, t.Labels[row])
 		if err != nil {
 			return nil, t.Errorf(row, -1, "%w", err)
 		}
 		if seen[j] {
 			return nil, t.Errorf(row, -1, "%q has a row already", t.Labels[row])
 		}
-		features[row], seen[j] = j, true
+		rows[row], seen[j] = j, true
 	}
-	return features, nil
+	return rows, nil
 }

@@ -13,42 +13,45 @@ import (
 	"github.com/orthant-opt/orthant/problems/regress"
 )
 
-func (r *regression) report(j *job, d *input.Dataset, fit regressionFit) result {
+func (r *regression) report(d *input.Dataset, fit regressionFit) result {
 	linear := fit.Model()
 	file := &model.File{Schema: model.Schema(d.Schema), Linear: &linear}
 	out := result{Report: fit.Report, x: fit.X, names: d.Names, model: file.Write}
 	out.Status = fit.status()
-	r.warnOf(j, fit, out.Status)
+	r.warnOf(fit, out.Status)
 
+	features := featureLabels(d.Schema)
 	out.fields = func(o *object) {
 		o.number("intercept", fit.Intercept)
 		o.number("l1", fit.l1)
 		if r.classifies() {
 			o.texts("classes", d.Classes)
 		}
-		fit.addPath(o, firstFeature(d.Schema))
+		fit.addValidation(o)
+		fit.addPath(o, features.first)
 	}
-	out.summary = func(s *summary) {
-		if out.Status == orthant.Unbounded {
-			s.row("reason", "the classes separate")
-			return
-		}
-		r.summarize(s, d, fit)
+	if out.Status == orthant.Unbounded {
+		out.reason = "the classes separate, so the coefficients grow without end; a penalty, by --l1 or --l2, gives an answer"
+		return out
 	}
-	out.plots = func() ([]*plot.Plot, error) { return fit.plots(featureNames(d.Schema), r.loss) }
-	switch {
-	case j.out == "":
-	case r.path:
-		out.table = fit.pathTable(featureNames(d.Schema))
-	case r.problem.NoIntercept:
-		out.table = []column{{name: "name", texts: featureNames(d.Schema)}, {name: "x", numbers: fit.X}}
-	default:
-		out.table = []column{
-			{name: "name", texts: append(slices.Clip(featureNames(d.Schema)), "(intercept)")},
-			{name: "x", numbers: append(slices.Clip(fit.X), fit.Intercept)},
-		}
+	out.summary = func(s *summary) { r.summarize(s, d, fit) }
+	out.plots = func() ([]*plot.Plot, error) { return fit.plots(features.all(), r.loss) }
+	if r.out != "" {
+		out.table = r.table(fit, features)
 	}
 	return out
+}
+
+// table returns the columns of --out.
+func (r *regression) table(fit regressionFit, features *labels) []column {
+	if r.path {
+		return fit.pathTable(features)
+	}
+	names, x := features.all(), fit.X
+	if !r.problem.NoIntercept {
+		names, x = append(names, "(intercept)"), append(slices.Clip(x), fit.Intercept)
+	}
+	return []column{{name: "name", texts: names}, {name: "x", numbers: x}}
 }
 
 // status is optimal only if every fit behind the model was.
@@ -64,29 +67,16 @@ func (fit regressionFit) status() orthant.Status {
 	return fit.Report.Status
 }
 
-func (r *regression) warnOf(j *job, fit regressionFit, status orthant.Status) {
+func (r *regression) warnOf(fit regressionFit, status orthant.Status) {
 	switch {
-	case status == orthant.Unbounded:
-		j.warn("the classes separate, so the coefficients grow without end; a penalty on them, by --l1 or --l2, gives an answer")
+	case status == orthant.Unbounded: // which the reason explains
 	case r.validate && len(fit.Error) == 0:
-		j.warn("cross-validation did not finish, so this is the last fit of the path and not a chosen one")
+		r.warn("cross-validation did not finish, so this is the last fit of the path and not a chosen one")
 	case r.validate && len(fit.Error) < len(fit.Path):
-		j.warn(fmt.Sprintf("cross-validation reached only %d of the %d fits", len(fit.Error), len(fit.Path)))
+		r.warn(fmt.Sprintf("cross-validation reached only %d of the %d fits", len(fit.Error), len(fit.Path)))
 	case status != fit.Report.Status:
-		j.warn(fmt.Sprintf("this fit is %v, but another along the way ended as %v", fit.Report.Status, status))
+		r.warn(fmt.Sprintf("this fit is %v, but another along the way ended as %v", fit.Report.Status, status))
 	}
-}
-
-// featureNames returns the features' names, or else their numbers.
-func featureNames(schema input.Schema) []string {
-	if schema.Names != nil {
-		return schema.Names
-	}
-	names := make([]string, schema.Features)
-	for j := range names {
-		names[j] = strconv.Itoa(j + firstFeature(schema))
-	}
-	return names
 }
 
 func (r *regression) summarize(s *summary, d *input.Dataset, fit regressionFit) {
@@ -101,16 +91,12 @@ func (r *regression) summarize(s *summary, d *input.Dataset, fit regressionFit) 
 		s.row("l1", fmt.Sprintf("%.6g, the last of %d along the path", fit.l1, len(fit.Path)))
 	}
 	if r.classifies() {
-		s.row("classes", fmt.Sprintf("%s (+1) against %s", d.Classes[1], d.Classes[0]))
+		s.classes(d.Classes)
 	}
 	if !r.problem.NoIntercept {
 		s.row("intercept", fmt.Sprintf("%.6g", fit.Intercept))
 	}
-	if firstFeature(d.Schema) == 1 { // numbered so by default, with no string for each of very many features
-		s.nonzeros("feature", "coefficient", d.Names, fit.X)
-	} else {
-		s.nonzeros("feature", "coefficient", featureNames(d.Schema), fit.X)
-	}
+	s.nonzeros("feature", "coefficient", digestOf(fit.X, featureLabels(d.Schema).name))
 	if !r.path {
 		return
 	}
@@ -123,13 +109,25 @@ func (r *regression) summarize(s *summary, d *input.Dataset, fit regressionFit) 
 	}
 }
 
+// addValidation adds the score of the chosen fit, if it has one.
+func (fit regressionFit) addValidation(o *object) {
+	if fit.chosen < len(fit.Error) {
+		var validation object
+		validation.integer("folds", fit.Folds)
+		fit.addHeldOut(&validation, fit.chosen)
+		o.object("cross_validation", validation)
+	}
+}
+
+func (fit regressionFit) addHeldOut(o *object, k int) {
+	o.number("held_out_loss", fit.Error[k])
+	o.number("standard_error", fit.StandardError[k])
+}
+
 // addPath adds the path, if there is one, with its features counted from first.
 func (fit regressionFit) addPath(o *object, first int) {
 	if fit.Path == nil {
 		return
-	}
-	if fit.Folds > 0 {
-		o.integer("folds", fit.Folds)
 	}
 	points := make([]object, len(fit.Path))
 	for k, p := range fit.Path {
@@ -145,8 +143,7 @@ func (fit regressionFit) addPath(o *object, first int) {
 		point.integers("features", features)
 		point.numbers("coefficients", p.Coefficients)
 		if k < len(fit.Error) {
-			point.number("error", fit.Error[k])
-			point.number("standard_error", fit.StandardError[k])
+			fit.addHeldOut(point, k)
 		}
 	}
 	o.objects("path", points)
@@ -178,18 +175,18 @@ func (fit regressionFit) traces() (features []int, trace map[int][]float64) {
 }
 
 // pathTable has a row for each fit.
-func (fit regressionFit) pathTable(names []string) []column {
+func (fit regressionFit) pathTable(names *labels) []column {
 	table := []column{
 		{name: "l1", numbers: fit.along(func(p regress.Point) float64 { return p.L1 })},
 		{name: "objective", numbers: fit.along(func(p regress.Point) float64 { return p.Objective })},
 	}
 	if len(fit.Error) == len(fit.Path) {
-		table = append(table, column{name: "error", numbers: fit.Error}, column{name: "standard_error", numbers: fit.StandardError})
+		table = append(table, column{name: "held_out_loss", numbers: fit.Error}, column{name: "standard_error", numbers: fit.StandardError})
 	}
 	table = append(table, column{name: "(intercept)", numbers: fit.along(func(p regress.Point) float64 { return p.Intercept })})
 	features, trace := fit.traces()
 	for _, j := range features {
-		table = append(table, column{name: names[j], numbers: trace[j]})
+		table = append(table, column{name: names.name(j), numbers: trace[j]})
 	}
 	return table
 }

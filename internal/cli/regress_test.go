@@ -52,7 +52,7 @@ func TestRegressRefusals(t *testing.T) {
 	}
 	for table, mention := range map[string]string{
 		"name,factor\nu,1\n": `no feature "u"`, "name,factor\ns,-1\n": "-1 is not", "name,size\ns,1\n": "size",
-		"factor\n1\n": "1 rows for 2", "name,lower,upper\ns,1,0\n": "above", "name,factor\ns,1\nS,2\n": "already",
+		"factor\n1\n": "1 row for 2", "name,lower,upper\ns,1,0\n": "no room", "name,factor\ns,1\nS,2\n": "already",
 	} {
 		invoke(t, "regress", plane, "--coefficients", tempFile(t, "c.csv", table)).exits(exitFailed, "c.csv", mention)
 	}
@@ -70,7 +70,10 @@ func TestLassoChoosesItsPenalty(t *testing.T) {
 	const houses = "../../examples/houses.csv"
 	dir := t.TempDir()
 	model, plot := filepath.Join(dir, "m.json"), filepath.Join(dir, "p.svg")
-	type point struct{ L1, Error float64 }
+	type point struct {
+		L1    float64
+		Error float64 `json:"held_out_loss"`
+	}
 	type validated struct {
 		answer
 		L1   float64

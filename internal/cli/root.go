@@ -1,6 +1,6 @@
-// Package cli is the orthant command. Each subcommand has a file of its own that
-// registers it; it reads its input, calls a problem package, and hands a [result]
-// to its [job], which does the printing and writing for all of them.
+// Package cli is the orthant command. Each subcommand has a file of its own. It reads
+// its input, calls a problem package, and hands a [result] to its [job], which does
+// the printing and writing for all of them.
 package cli
 
 import (
@@ -26,14 +26,10 @@ const (
 	exitUnfinished = 4
 )
 
-// commands builds the subcommands. Each one's file adds to it from init.
-var commands []func(*job) *cobra.Command
-
-func register(command func(*job) *cobra.Command) { commands = append(commands, command) }
-
 // Main runs the command line args, and returns the exit code.
 func Main(ctx context.Context, args []string, stdout, stderr io.Writer) (code int) {
 	j := &job{ctx: ctx, args: args, stdout: stdout, stderr: stderr}
+	j.in.Warn = j.warn
 	defer j.close()
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -50,7 +46,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) (code in
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteC()
-	if err != nil && !j.began {
+	if err != nil && j.name == "" {
 		err = usageError{err} // cobra refused the line
 	}
 	if isUsage(err) {
@@ -68,46 +64,51 @@ func rootCommand(j *job) *cobra.Command {
 		Short: "Solve large convex problems",
 		Long: `Orthant trains SVMs, fits sparse regressions, optimizes portfolios, and solves
 linear, quadratic and conic programs. It says "optimal" only after checking the
-answer on your own data.
+answer on your own data. The examples use the files in its source's examples folder.
 
 Exit codes: 0 solved, 1 bad input, 2 wrong usage, 3 infeasible or unbounded,
 4 stopped early (the best point is still given).`,
-		Example:       "  orthant demo\n  orthant lasso data.csv --target price",
+		Example:       "  orthant demo\n  orthant lasso examples/houses.csv --target price\n  orthant --version",
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.CompletionOptions.HiddenDefaultCmd = true
-	for _, command := range commands {
-		root.AddCommand(command(j))
-	}
+	root.Flags().Bool("version", false, "print the version") // without cobra's -v, which reads as verbose
+	root.SetFlagErrorFunc(flagError)
+	root.SetUsageFunc(printUsage)
+	root.AddCommand(
+		svmCommand(j), regressCommand(j), lassoCommand(j), predictCommand(j), pursuitCommand(j), portfolioCommand(j),
+		solveCommand(j), projectCommand(j), designCommand(j), decomposeCommand(j), demoCommand(j), infoCommand(j),
+	)
 	return root
 }
 
 // group returns a command that only holds others, and refuses an unknown one.
 func group(cmd *cobra.Command, members ...*cobra.Command) *cobra.Command {
 	cmd.AddCommand(members...)
+	cmd.FParseErrWhitelist.UnknownFlags = true // they are those of the member that was left out
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		var names []string
 		for _, member := range members {
 			names = append(names, member.Name())
 		}
 		if len(args) > 0 {
-			return usagef("unknown command %q; %s takes one of: %s", args[0], cmd.Name(), strings.Join(names, ", "))
+			return usagef("unknown command %q; %s must be followed by %s", args[0], cmd.Name(), oneOf(names))
 		}
-		return usagef("%s takes one of: %s", cmd.Name(), strings.Join(names, ", "))
+		return usagef("%s must be followed by %s", cmd.Name(), oneOf(names))
 	}
 	return cmd
 }
 
-// takes requires exactly the named arguments.
+// takes requires the named arguments, of which those in brackets may be left out.
 func takes(names ...string) cobra.PositionalArgs {
 	return func(_ *cobra.Command, args []string) error {
 		switch {
-		case len(args) < len(names):
-			return usagef("missing %s", strings.Join(names[len(args):], " and "))
 		case len(args) > len(names):
 			return usagef("unexpected argument %q", args[len(names)])
+		case len(args) < len(names) && names[len(args)][0] != '[':
+			return usagef("missing %s", strings.Join(names[len(args):], " and "))
 		}
 		return nil
 	}
@@ -124,7 +125,7 @@ func isUsage(err error) bool {
 
 // inFiles adds the names of a solver's input files to its complaint about them.
 func inFiles(err error, paths ...string) error {
-	if !errors.As(err, new(*orthant.InputError)) || errors.Is(err, orthant.ErrEngine) {
+	if !errors.As(err, new(*orthant.InputError)) || isUsage(err) {
 		return err
 	}
 	return fmt.Errorf("%s: %w", strings.Join(paths, ", "), err)

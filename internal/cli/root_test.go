@@ -58,7 +58,7 @@ func TestJSONStaysValid(t *testing.T) {
 
 func TestNamesStayTextInCSV(t *testing.T) {
 	var out strings.Builder
-	testutil.Must(t, writeTable(&out, []column{{name: "name", texts: []string{"=1+1", "a,b"}}, {name: "x", numbers: []float64{-1, 0.5}}}))
+	testutil.Must(t, writeCSV(&out, []column{{name: "name", texts: []string{"=1+1", "a,b"}}, {name: "x", numbers: []float64{-1, 0.5}}}))
 	if want := "name,x\n'=1+1,-1\n\"a,b\",0.5\n"; out.String() != want {
 		t.Errorf("got %q, want %q", out.String(), want)
 	}

@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -9,8 +9,6 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/problems/conic"
 )
-
-func init() { register(solveCommand) }
 
 func solveCommand(j *job) *cobra.Command {
 	var format string
@@ -23,12 +21,14 @@ func solveCommand(j *job) *cobra.Command {
 The duals y are shadow prices: the rate at which the objective changes with each
 row's right-hand side. If the problem is infeasible, the constraints that conflict
 are named.`,
-		Example: "  orthant solve model.mps\n  orthant solve model.cbf.gz --time-limit 1m --json",
+		Example: "  orthant solve examples/workshop.qps\n  orthant solve examples/depot.cbf --time-limit 1m --json",
 		Args:    takes("FILE"),
 	}
-	cmd.Flags().StringVar(&format, "format", "", "mps (for QPS too), sdpa or cbf (default: by the file's content)")
-	cmd.Flags().BoolVar(&relax, "relax", false, "treat integer variables as continuous")
-	return j.runs(cmd, withOut, func(args []string) error {
+	f := flagsOf(cmd)
+	f.choice(&format, "format", "the file's format", "auto", "mps", "qps", "sdpa", "cbf")
+	f.BoolVar(&relax, "relax", false, "treat integer variables as continuous")
+	f.endSection("Reading")
+	return j.runs(cmd, iterative|withOut, []orthant.Engine{orthant.ADMM, orthant.PMM, orthant.Interior}, func(args []string) error {
 		p, err := readProgram(args[0], format, relax)
 		if err != nil {
 			return err
@@ -39,16 +39,21 @@ are named.`,
 		ctx, settings := j.beginSolve()
 		r, err := conic.Solve(ctx, p.Problem, settings)
 		if err != nil {
-			return fmt.Errorf("%s: %w", p.file, err)
+			return inFiles(err, p.file)
 		}
 		p.nameColumns()
 		return j.finish(p.result(r))
 	})
 }
 
+var programReasons = map[orthant.Status]string{
+	orthant.Infeasible: "some constraints conflict",
+	orthant.Unbounded:  "the objective improves without end along a ray",
+}
+
 func (p *program) result(r conic.Result) result {
 	return result{
-		Report: r.Report, x: r.X, names: p.columns,
+		Report: r.Report, x: r.X, names: p.columns, reason: programReasons[r.Status],
 		fields:  func(o *object) { p.addFields(o, r) },
 		summary: func(s *summary) { p.summarize(s, r) },
 	}
@@ -59,7 +64,7 @@ func (p *program) addFields(o *object, r conic.Result) {
 		o.numbers("ray", r.Ray)
 		return
 	}
-	o.numbers("y", append(r.Y, r.ConeY...))
+	o.numbers("y", slices.Concat(r.Y, r.ConeY))
 	if p.rows != nil {
 		o.texts("row_names", p.rows)
 	}
@@ -76,6 +81,7 @@ func (p *program) addFields(o *object, r conic.Result) {
 }
 
 func (p *program) summarize(s *summary, r conic.Result) {
+	variables := labels{names: p.columns}
 	switch r.Status {
 	case orthant.Infeasible:
 		s.row()
@@ -83,15 +89,11 @@ func (p *program) summarize(s *summary, r conic.Result) {
 		for _, c := range r.Conflict[:min(len(r.Conflict), listed)] {
 			s.row(p.describe(c))
 		}
-		if more := len(r.Conflict) - listed; more > 0 {
-			s.row(fmt.Sprintf("and %d more; --json gives all", more))
-		}
+		s.more(len(r.Conflict) - listed)
 	case orthant.Unbounded:
-		s.row()
-		s.row("the objective improves without end along this direction:")
-		s.nonzeros("variable", "step", p.columns, r.Ray)
+		s.nonzeros("variable", "ray", digestOf(r.Ray, variables.name))
 	default:
-		s.nonzeros("variable", "value", p.columns, r.X)
+		s.nonzeros("variable", "value", digestOf(r.X, variables.name))
 	}
 }
 

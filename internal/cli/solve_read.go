@@ -29,15 +29,12 @@ var programReaders = map[string]func(f *source.File, relax bool) (*program, erro
 }
 
 func readProgram(path, kind string, relax bool) (*program, error) {
-	if kind = strings.ToLower(kind); kind != "" && programReaders[kind] == nil {
-		return nil, usagef("--format is %q, and must be mps, sdpa or cbf", kind)
-	}
 	f, err := source.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	if kind == "" {
+	if kind == "auto" {
 		if kind, err = programFormat(f); err != nil {
 			return nil, err
 		}

@@ -14,13 +14,11 @@ import (
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
-func init() { register(svmCommand) }
-
 func svmCommand(j *job) *cobra.Command {
 	return group(&cobra.Command{
 		Use:     "svm",
 		Short:   "Train support vector machines",
-		Example: "  orthant svm train data.csv --standardize --folds 5 --model data.model",
+		Example: "  orthant svm train examples/parts.csv --target quality --standardize --model parts.model",
 	}, svmTrainCommand(j))
 }
 
@@ -30,37 +28,38 @@ func svmTrainCommand(j *job) *cobra.Command {
 		Short: "Train a classifier, a regression or an outlier detector",
 		Long: `Train solves the same dual problems as LIBSVM, with the same defaults, and stops
 on a duality gap. More than two classes are trained one against one.`,
-		Example: `  orthant svm train parts.csv --target quality --standardize --folds 5
-  orthant svm train reviews.svm --kernel linear --cost 10 --model reviews.model
-  orthant svm train houses.csv --type epsilon-svr --epsilon 5 --cost 100 --standardize`,
+		Example: `  orthant svm train examples/parts.csv --target quality --standardize --folds 5
+  orthant svm train examples/reviews.svm --kernel linear --cost 10 --model reviews.model
+  orthant svm train examples/houses.csv --type epsilon-svr --epsilon 5 --cost 100 --standardize`,
 		Args: takes("FILE"),
 	}
-	var o svmOptions
-	o.addTo(cmd)
-	return j.runs(cmd, withOut|withModel|withDevice, func(args []string) error {
-		if err := o.check(cmd); err != nil {
-			return err
-		}
-		o.in.Warn = j.warn
-		data, err := o.read(args[0])
-		if err != nil {
-			return err
-		}
-		device, err := j.openDevice(&o.problem.X)
-		if err != nil {
-			return err
-		}
-		o.problem.Backend = device.backend
-		ctx, settings := j.beginSolve()
-		t, err := o.train(ctx, data, settings)
-		if err = device.check(err); err != nil {
-			return fmt.Errorf("%s: %w", data.File, err)
-		}
-		if (t.Status == orthant.Stalled || t.Status == orthant.IterationLimit && settings.MaxIterations == 0) && !o.problem.Standardize {
-			j.warn("the solve did not converge; features of very different sizes are the usual cause, and --standardize the cure")
-		}
-		return j.finish(o.present(j, t))
-	})
+	o := &svmOptions{job: j}
+	o.addTo(flagsOf(cmd))
+	return j.runs(cmd, iterative|withOut|withModel|withDevice, []orthant.Engine{orthant.VEM, orthant.SPG, orthant.ADMM, orthant.PMM}, o.run)
+}
+
+func (o *svmOptions) run(args []string) error {
+	if err := o.check(); err != nil {
+		return err
+	}
+	data, err := o.read(args[0])
+	if err != nil {
+		return err
+	}
+	device, err := o.openDevice(&o.problem.X)
+	if err != nil {
+		return err
+	}
+	o.problem.Backend = device.backend
+	ctx, settings := o.beginSolve()
+	t, err := o.train(ctx, data, settings)
+	if err = device.check(err); err != nil {
+		return inFiles(err, data.File)
+	}
+	if (t.Status == orthant.Stalled || t.Status == orthant.IterationLimit && settings.MaxIterations == 0) && !o.problem.Standardize {
+		o.warn("the solve did not converge; features of very different sizes are the usual cause, and --standardize the cure")
+	}
+	return o.finish(o.present(t))
 }
 
 // A training is all that svm train has found.
@@ -78,35 +77,38 @@ func (o *svmOptions) train(ctx context.Context, data *input.Dataset, settings or
 		defer cancel()
 	}
 	t.data = data
-	if t.Result, err = svm.Solve(ctx, o.problem, settings); err != nil || o.folds == 0 {
+	if t.Result, err = svm.Solve(ctx, o.problem, settings); err != nil || o.folds.Count == 0 {
 		return t, err
 	}
-	v, err := svm.CrossValidate(ctx, o.problem, orthant.Folds{Count: o.folds}, settings)
+	v, err := svm.CrossValidate(ctx, o.problem, o.folds, settings)
 	t.validation = &v
 	return t, err
 }
 
-func (o *svmOptions) present(j *job, t training) result {
+func (o *svmOptions) present(t training) result {
 	file := &model.File{Schema: model.Schema(t.data.Schema), SVM: t.Model}
-	r := result{Report: t.Report, x: t.X, model: file.Write, table: t.table()}
+	r := result{Report: t.Report, x: t.X, rows: t.data.Kept, model: file.Write}
+	if t.X == nil {
+		r.table = []column{t.supportColumn()}
+	}
 	if o.format == "libsvm" {
 		r.model = file.WriteLIBSVM
 		if slices.ContainsFunc(t.data.Classes, notInteger) {
-			j.warn("LIBSVM's labels are integers, so the model numbers the classes from 0, in ascending order")
+			o.warn("LIBSVM's labels are integers, so the model numbers the classes from 0, in ascending order")
 		}
 	}
 	var validated score
 	if v := t.validation; v != nil && v.Status == orthant.Optimal {
 		validated = scoreOf(o.problem.Type, v.Predictions, t.data.Y, t.data.Weights)
 	} else if v != nil {
-		j.warn(fmt.Sprintf("there is no cross-validation score, because a fold ended as %v", v.Status))
+		o.warn(fmt.Sprintf("there is no cross-validation score, because a fold ended as %v", v.Status))
 		r.Status = max(r.Status, v.Status)
 	}
 	r.fields = func(out *object) {
 		t.describe(out)
 		if validated != nil {
 			var folds object
-			folds.integer("folds", o.folds)
+			folds.integer("folds", o.folds.Count)
 			validated.addTo(&folds)
 			out.object("cross_validation", folds)
 		}
@@ -114,7 +116,7 @@ func (o *svmOptions) present(j *job, t training) result {
 	r.summary = func(s *summary) {
 		t.summarize(s)
 		for _, m := range validated {
-			s.row(m.label, fmt.Sprintf("%s in %d-fold cross-validation", m.text, o.folds))
+			s.row(m.label, fmt.Sprintf("%s in %d-fold cross-validation", m.text, o.folds.Count))
 		}
 	}
 	return r
@@ -140,8 +142,11 @@ func (t training) describe(out *object) {
 		if m.Kernel.Kind == svm.Linear {
 			weights := make([]float64, m.Features)
 			m.Vectors.Row(weights, 0)
-			out.numbers("weights", weights)
+			out.numbers("coefficients", weights)
 		}
+	}
+	if t.data.Names != nil {
+		out.texts("feature_names", t.data.Names)
 	}
 	out.integer("support_vectors", len(t.Support))
 	if m.Type == svm.Classify {
@@ -151,45 +156,29 @@ func (t training) describe(out *object) {
 
 func (t training) summarize(s *summary) {
 	m := t.Model
-	samples, _ := t.data.X.Dims()
+	n, _ := t.data.X.Dims()
 	kernel := m.Kernel.Kind.String()
 	if m.Kernel.Kind != svm.Linear {
 		kernel += fmt.Sprintf(", gamma %.6g", m.Kernel.Gamma)
 	}
 	s.row("model", fmt.Sprintf("%v, %s", m.Type, kernel))
 	if names := t.classNames(); len(names) == 2 {
-		s.row("classes", fmt.Sprintf("%s (+1) against %s (-1)", names[1], names[0]))
+		s.classes(names)
 	} else if names != nil {
 		s.row("classes", fmt.Sprintf("%d, in %d pairs", len(names), len(m.Machines)))
 	}
-	s.row("support vectors", fmt.Sprintf("%d of %d", len(t.Support), samples))
+	s.row("support vectors", fmt.Sprintf("%d of %d", len(t.Support), n))
 	if len(m.Machines) == 1 {
 		s.row("intercept", fmt.Sprintf("%.6g", m.Machines[0].Intercept))
 	}
 }
 
-// table returns the columns of --out: the dual solution, or with many classes,
-// which samples are support vectors.
-func (t training) table() []column {
-	samples, _ := t.data.X.Dims()
-	solution := column{name: "x", numbers: t.X}
-	if t.X == nil {
-		solution = column{name: "support", numbers: make([]float64, samples)}
-		for _, i := range t.Support {
-			solution.numbers[i] = 1
-		}
+// supportColumn marks the support vectors, which is all that many classes have for --out.
+func (t training) supportColumn() column {
+	n, _ := t.data.X.Dims()
+	c := column{name: "support", numbers: make([]float64, n)}
+	for _, i := range t.Support {
+		c.numbers[i] = 1
 	}
-	return append(keptColumn(t.data), solution)
-}
-
-// keptColumn numbers the samples by their rows in the file, if some were dropped.
-func keptColumn(data *input.Dataset) []column {
-	if data.Kept == nil {
-		return nil
-	}
-	rows := make([]float64, len(data.Kept))
-	for k, i := range data.Kept {
-		rows[k] = float64(i + 1)
-	}
-	return []column{{name: "row", numbers: rows}}
+	return c
 }

@@ -7,77 +7,72 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/spf13/cobra"
-
+	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
 // svmOptions are the flags of svm train, and the problem that they describe.
 type svmOptions struct {
-	in           input.Options
+	*job
 	problem      svm.Problem
 	classWeights []string
-	cache        string
-	folds        int
+	folds        orthant.Folds
 	format       string
 }
 
-func (o *svmOptions) addTo(cmd *cobra.Command) {
-	f, p := cmd.Flags(), &o.problem
-	f.TextVar(&p.Type, "type", svm.Classify, "what to learn, by `name`: c-svc, epsilon-svr or one-class")
-	f.TextVar(&p.Kernel.Kind, "kernel", svm.RBF, "the kernel's `name`: rbf, linear or poly")
-	f.Float64Var(&p.Cost, "cost", 1, "C, the price of an error")
-	f.Float64Var(&p.Kernel.Gamma, "gamma", 0, "gamma of the rbf and poly kernels (default: 1/features)")
-	f.IntVar(&p.Kernel.Degree, "degree", 3, "degree of the poly kernel")
-	f.Float64Var(&p.Kernel.Coef0, "coef0", 0, "constant of the poly kernel")
-	f.Float64Var(&p.Epsilon, "epsilon", 0.1, "the error that epsilon-svr does not charge for")
-	f.Float64Var(&p.Nu, "nu", 0.5, "the share of outliers in one-class")
+func (o *svmOptions) addTo(f flags) {
+	p := &o.problem
+	f.TextVar(&p.Type, "type", svm.Classify, "the `type` of model: c-svc, epsilon-svr or one-class")
+	f.number(&p.Cost, "cost", 1, positive, "C, the price of an error")
+	f.number(&p.Epsilon, "epsilon", 0.1, nonNegative, "the error that epsilon-svr does not charge for")
+	f.number(&p.Nu, "nu", 0.5, share, "the share of outliers in one-class")
 	f.StringArrayVar(&o.classWeights, "class-weight", nil, "multiply a class's cost: `label=weight`, once for each class, or balanced")
 	f.BoolVar(&p.Standardize, "standardize", false, "give each feature mean 0 and variance 1; the model remembers how")
-	f.IntVar(&o.folds, "folds", 0, "also score the parameters by `k`-fold cross-validation")
-	f.StringVar(&o.cache, "cache", "1GB", "memory for kernel rows: a `size` such as 500MB or 4GB; a bare number is MB")
-	f.StringVar(&o.format, "model-format", "orthant", "`format` of --model: orthant, or libsvm for svm-predict")
-	addDatasetFlags(cmd, &o.in)
-	addWeightsFlag(cmd, &o.in)
+	addFoldFlags(f, &o.folds, "also score the parameters by cross-validation with `K` folds")
+	f.choice(&o.format, "model-format", "the format of --model", "orthant", "libsvm")
+	f.endSection("The model")
+
+	convex := interval{0, math.MaxFloat64, nonNegative.words + ", for the problem to be convex"}
+	f.TextVar(&p.Kernel.Kind, "kernel", svm.RBF, "the `kernel`: rbf, linear or poly")
+	f.number(&p.Kernel.Gamma, "gamma", 0, nonNegative, "gamma of the rbf and poly kernels (default: 1/features)")
+	f.integer(&p.Kernel.Degree, "degree", 3, 1, unlimited, "the degree of the poly kernel")
+	f.number(&p.Kernel.Coef0, "coef0", 0, convex, "the constant of the poly kernel")
+	f.Var(&checked{kind: "size", text: "1GB", must: "a size such as 500MB or 4GB", parse: func(text string) (ok bool) {
+		p.CacheBytes, ok = parseSize(text)
+		return ok
+	}}, "cache", "memory for kernel rows, such as 500MB or 4GB; a bare number is MB")
+	p.CacheBytes = 1 << 30
+	f.endSection("The kernel")
+	o.addReadingFlags(f, samples)
 }
 
-func (o *svmOptions) check(cmd *cobra.Command) error {
+func (o *svmOptions) check() error {
 	p := &o.problem
-	bytes, sized := parseSize(o.cache)
-	p.CacheBytes = bytes
-	finite := func(v float64) bool { return v >= 0 && !math.IsInf(v, 1) }
-	for _, rule := range []struct {
-		flag string
-		ok   bool
-		must string
-	}{
-		{"cost", finite(p.Cost) && p.Cost > 0, "be positive and finite"},
-		{"gamma", finite(p.Kernel.Gamma), "be finite, and not negative"},
-		{"degree", p.Kernel.Degree > 0, "be positive"},
-		{"coef0", finite(p.Kernel.Coef0), "be finite, and not negative, for the problem to be convex"},
-		{"epsilon", finite(p.Epsilon), "be finite, and not negative"},
-		{"nu", p.Nu > 0 && p.Nu <= 1, "be above 0 and at most 1"},
-		{"folds", o.folds == 0 || o.folds >= 2, "be 2 or more"},
-		{"cache", sized, "be a size such as 500MB or 4GB"},
-		{"model-format", o.format == "orthant" || o.format == "libsvm", "be orthant or libsvm"},
-	} {
-		if !rule.ok {
-			return usagef("--%s is %v, and must %s", rule.flag, cmd.Flags().Lookup(rule.flag).Value, rule.must)
-		}
-	}
 	switch {
-	case cmd.Flags().Changed("epsilon") && p.Type != svm.Regress:
+	case o.given("epsilon") && p.Type != svm.Regress:
 		return usagef("--epsilon needs --type epsilon-svr")
-	case cmd.Flags().Changed("nu") && p.Type != svm.OneClass:
+	case o.given("nu") && p.Type != svm.OneClass:
 		return usagef("--nu needs --type one-class")
-	case o.classWeights != nil && p.Type != svm.Classify:
+	case o.given("class-weight") && p.Type != svm.Classify:
 		return usagef("--class-weight needs --type c-svc")
-	case cmd.Flags().Changed("model-format") && !cmd.Flags().Changed("model"):
+	case o.given("seed") && !o.given("folds"):
+		return usagef("--seed needs --folds")
+	case o.given("model-format") && !o.given("model"):
 		return usagef("--model-format needs --model")
 	case o.format == "libsvm" && p.Standardize && p.Kernel.Kind != svm.Linear:
 		return usagef("LIBSVM's format cannot keep --standardize, except with --kernel linear")
 	}
+	// A search over kernels and types passes these to all of them, as LIBSVM allows.
+	unused := func(flag string, used bool, by fmt.Stringer) {
+		if o.given(flag) && !used {
+			o.warn(fmt.Sprintf("--%s has no effect on a model that is %v", flag, by))
+		}
+	}
+	unused("cost", p.Type != svm.OneClass, p.Type)
+	unused("gamma", p.Kernel.Kind != svm.Linear, p.Kernel.Kind)
+	unused("degree", p.Kernel.Kind == svm.Polynomial, p.Kernel.Kind)
+	unused("coef0", p.Kernel.Kind == svm.Polynomial, p.Kernel.Kind)
 	return nil
 }
 
@@ -106,12 +101,12 @@ func (o *svmOptions) read(path string) (*input.Dataset, error) {
 	if p.Type == svm.Classify && len(data.Classes) == 1 {
 		return nil, fmt.Errorf("%s has only one class, %q; classification needs two, and --type one-class finds outliers", data.File, data.Classes[0])
 	}
-	samples, _ := data.X.Dims()
-	if classes := len(data.Classes); classes > 10 && 4*classes > samples {
-		o.in.Warn(fmt.Sprintf("%s has %d classes in %d samples; to predict a number, use --type epsilon-svr", data.File, classes, samples))
+	n, _ := data.X.Dims()
+	if classes := len(data.Classes); classes > 10 && 4*classes > n {
+		o.warn(fmt.Sprintf("%s has %d classes in %d samples; to predict a number, use --type epsilon-svr", data.File, classes, n))
 	}
-	if o.folds > samples {
-		return nil, fmt.Errorf("%s has %s, too few for %d folds", data.File, count(samples, "sample"), o.folds)
+	if o.folds.Count > n {
+		return nil, fmt.Errorf("%s has %s, too few for %d folds", data.File, count(n, "sample"), o.folds.Count)
 	}
 	p.X, p.Y, p.Weights = data.X, data.Y, data.Weights
 	p.ClassWeights, err = parseClassWeights(o.classWeights, data)
