@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/plural"
 )
 
 // A world is a libmpi.World, which a static binary lacks.
@@ -177,7 +178,7 @@ func (c *cluster) describe(r result) result {
 		}
 	}
 	described.summary = func(s *summary) {
-		s.row("mpi", fmt.Sprintf("%s, %s of %s in all", count(c.Size(), "rank"), count(reductions, "all-reduce"), count(int(size), "byte")))
+		s.row("mpi", fmt.Sprintf("%s, %s of %s in all", plural.Count(c.Size(), "rank"), plural.Count(reductions, "all-reduce"), plural.Count(int(size), "byte")))
 		if r.summary != nil {
 			r.summary(s)
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/input"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/problems/signal"
 )
 
@@ -58,7 +59,7 @@ func seriesOf(t *input.Table, target string) (y []float64, names []string, err e
 	col := cols - 1
 	if target != "" {
 		if col = t.Find(target); col < 0 {
-			return nil, nil, t.Errorf(-1, -1, "--target %s is none of its %s of numbers", target, count(cols, "column"))
+			return nil, nil, t.Errorf(-1, -1, "--target %s is none of its %s of numbers", target, plural.Count(cols, "column"))
 		}
 	}
 	y, names = mat.Col(nil, col, t.Values), t.Labels
@@ -71,7 +72,7 @@ func seriesOf(t *input.Table, target string) (y []float64, names []string, err e
 		return nil, nil, t.Errorf(row, col, "the value is missing, and a series must be whole")
 	}
 	if len(y) < 3 {
-		return nil, nil, t.Errorf(-1, -1, "the series has %s, and needs at least 3", count(len(y), "value"))
+		return nil, nil, t.Errorf(-1, -1, "the series has %s, and needs at least 3", plural.Count(len(y), "value"))
 	}
 	return y, names, nil
 }
@@ -101,7 +102,7 @@ func decomposition(y []float64, names []string, r signal.Result) result {
 		},
 		summary: func(s *summary) {
 			s.row("smoothness", fmt.Sprintf("%.4g", r.Smoothness))
-			s.row("levels", fmt.Sprintf("±%.4g, with %s", r.Amplitude, count(jumps, "jump")))
+			s.row("levels", fmt.Sprintf("±%.4g, with %s", r.Amplitude, plural.Count(jumps, "jump")))
 			s.row("noise", fmt.Sprintf("%.4g, root mean square", floats.Norm(r.Noise, 2)/math.Sqrt(float64(len(y)))))
 		},
 	}

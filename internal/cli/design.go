@@ -11,6 +11,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/input"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/problems/design"
 )
 
@@ -76,7 +77,7 @@ func (d *designFlags) readBounds(j *job, data *input.Dataset) error {
 		return err
 	}
 	if t.rows() != n {
-		return t.Errorf(-1, -1, "it has %s, for %s", count(t.rows(), "row"), count(n, "experiment"))
+		return t.Errorf(-1, -1, "it has %s, for %s", plural.Count(t.rows(), "row"), plural.Count(n, "experiment"))
 	}
 	for i := range n {
 		if p.Lower[i], p.Upper[i], err = t.at(i, d.lower, d.upper); err != nil {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/orthant-opt/orthant/gpu"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/internal/safefile"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -66,7 +67,7 @@ func (d device) check(err error) error {
 	if launches := d.opened.Launches(); launches == 0 {
 		d.job.warn("the device was not used: this solve had no product with a dense matrix to give it")
 	} else if d.job.verbose {
-		fmt.Fprintf(d.job.stderr, "%s ran on %s\n", count(launches, "kernel"), safefile.Terminal(d.opened.Info().Name))
+		fmt.Fprintf(d.job.stderr, "%s ran on %s\n", plural.Count(launches, "kernel"), safefile.Terminal(d.opened.Info().Name))
 	}
 	return nil
 }

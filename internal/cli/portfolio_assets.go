@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/orthant-opt/orthant/internal/input"
+	"github.com/orthant-opt/orthant/internal/plural"
 )
 
 // A universe is the assets, to which the rows of other files are matched.
@@ -56,7 +57,7 @@ func (u *universe) match(file string, names []string, rows int, need coverage) (
 	order := slices.Repeat([]int{-1}, u.n)
 	if u.byOrder(names) {
 		if rows != u.n {
-			return nil, fmt.Errorf("%s has %s for the %s of %s, and no names to match them by", file, count(rows, "row"), count(u.n, "asset"), u.file)
+			return nil, fmt.Errorf("%s has %s for the %s of %s, and no names to match them by", file, plural.Count(rows, "row"), plural.Count(u.n, "asset"), u.file)
 		}
 		for i := range order {
 			order[i] = i

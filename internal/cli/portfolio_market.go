@@ -10,6 +10,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/plural"
 )
 
 // readMarket reads the file that describes the assets, and the vectors that go with it.
@@ -50,7 +51,7 @@ func (c *portfolioJob) readCovariance() error {
 	}
 	rows, n := t.Values.Dims()
 	if rows != n && (t.Names == nil || t.Labels == nil) {
-		return t.Errorf(-1, -1, "a covariance is square, and this has %s and %s", count(rows, "row"), count(n, "column"))
+		return t.Errorf(-1, -1, "a covariance is square, and this has %s and %s", plural.Count(rows, "row"), plural.Count(n, "column"))
 	}
 	if err := c.assets.define(t.File, t.Names, n, c.in.Ignore); err != nil {
 		return err
@@ -188,7 +189,7 @@ func (c *portfolioJob) completePeriods(t *input.Table, returns *mat.Dense) (*mat
 		return nil, t.Errorf(-1, -1, "no period has a return for every asset; missing: %s; --ignore leaves an asset out", c.periods.culprits())
 	}
 	c.warn(fmt.Sprintf("dropped %d of %s for missing returns: %s; --ignore leaves an asset out",
-		c.periods.dropped, count(rows, "period"), c.periods.culprits()))
+		c.periods.dropped, plural.Count(rows, "period"), c.periods.culprits()))
 	complete := mat.NewDense(len(kept), n, nil)
 	for i, row := range kept {
 		complete.SetRow(i, returns.RawRowView(row))

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/plot"
 
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/problems/portfolio"
 )
 
@@ -166,7 +167,7 @@ const listedHoldings = 40
 
 func (c *portfolioJob) listHoldings(s *summary, w []float64) {
 	p := &c.problem
-	heading := []string{fmt.Sprintf("%d of %s", len(largestFirst(w, nil)), count(len(w), "asset")), " weight"}
+	heading := []string{fmt.Sprintf("%d of %s", len(largestFirst(w, nil)), plural.Count(len(w), "asset")), " weight"}
 	if p.Holdings != nil {
 		heading = append(heading, " trade")
 	}

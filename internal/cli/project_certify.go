@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
@@ -11,16 +12,10 @@ import (
 // the data as read, with none of the solver's code. p must state its constraint as
 // a range. In a cluster, p and x are this rank's part.
 func certifyKnapsack(ranks *cluster, p newtoncqk.Problem[float64], x []float64, multiplier float64) (c orthant.Certificate) {
-	entry := func(column []float64, i int, fallback float64) float64 {
-		if column == nil {
-			return fallback
-		}
-		return column[i]
-	}
 	var sum, size, terms float64
 	for i, x := range x {
-		d, a, b, w := entry(p.D, i, 1), p.A[i], entry(p.B, i, 1), entry(p.W, i, 0)
-		lower, upper := entry(p.Lower, i, p.AllLower.Or(math.Inf(-1))), entry(p.Upper, i, math.Inf(1))
+		d, a, b, w := kernel.EntryOr(p.D, i, 1), p.A[i], kernel.EntryOr(p.B, i, 1), kernel.EntryOr(p.W, i, 0)
+		lower, upper := kernel.EntryOr(p.Lower, i, p.AllLower.Or(math.Inf(-1))), kernel.EntryOr(p.Upper, i, math.Inf(1))
 		t := math.FMA(multiplier, b, a)
 		want := min(max((t-min(max(t, -w), w))/d, lower), upper)
 		c.DualResidual = max(c.DualResidual, fractionOf(d*math.Abs(x-want), max(math.Abs(a), math.Abs(multiplier*b), w)))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/problems/pursuit"
 )
 
@@ -79,7 +80,7 @@ func (j *job) readSystem(matrix, rhs string) (mat.Matrix, []float64, error) {
 		return nil, nil, fmt.Errorf("%s: entry %d is %v", b.File, i+1, b.Values[i])
 	}
 	if rows, _ := a.Dims(); rows != len(b.Values) {
-		return nil, nil, fmt.Errorf("%s has %s, but %s has %s", matrix, count(rows, "row"), b.File, count(len(b.Values), "value"))
+		return nil, nil, fmt.Errorf("%s has %s, but %s has %s", matrix, plural.Count(rows, "row"), b.File, plural.Count(len(b.Values), "value"))
 	}
 	return a, b.Values, nil
 }

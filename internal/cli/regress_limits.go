@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/problems/regress"
 )
 
@@ -90,7 +91,7 @@ func findFeature(features *labels, label string) (int, error) {
 // featuresOfRows returns the feature of each of the table's rows.
 func featuresOfRows(t limitTable, features *labels) ([]int, error) {
 	if t.Labels == nil && t.rows() != features.n {
-		return nil, t.Errorf(-1, -1, "it has %s for %s; a first column of names lets some be left out", count(t.rows(), "row"), count(features.n, "feature"))
+		return nil, t.Errorf(-1, -1, "it has %s for %s; a first column of names lets some be left out", plural.Count(t.rows(), "row"), plural.Count(features.n, "feature"))
 	}
 	rows, seen := make([]int, t.rows()), map[int]bool{}
 	for row := range rows {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/internal/safefile"
 )
 
@@ -166,7 +167,7 @@ func (r result) summarize(s *summary, read, solve time.Duration) {
 			s.row("residuals", fmt.Sprintf("primal %.1e, dual %.1e", r.PrimalResidual, r.DualResidual))
 		}
 	}
-	s.row("solver", fmt.Sprintf("%v, %s", r.Engine, count(r.Iterations, "iteration")))
+	s.row("solver", fmt.Sprintf("%v, %s", r.Engine, plural.Count(r.Iterations, "iteration")))
 	s.row("time", fmt.Sprintf("%.3f s to read, %.3f s to solve", read.Seconds(), solve.Seconds()))
 	if r.summary != nil {
 		r.summary(s)

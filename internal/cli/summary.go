@@ -107,11 +107,3 @@ func firstFew(list []string) string {
 	}
 	return strings.Join(list, ", ")
 }
-
-// count returns "1 row", "2 rows", and so on.
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/input"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
@@ -106,7 +107,7 @@ func (o *svmOptions) read(path string) (*input.Dataset, error) {
 		o.warn(fmt.Sprintf("%s has %d classes in %d samples; to predict a number, use --type epsilon-svr", data.File, classes, n))
 	}
 	if o.folds.Count > n {
-		return nil, fmt.Errorf("%s has %s, too few for %d folds", data.File, count(n, "sample"), o.folds.Count)
+		return nil, fmt.Errorf("%s has %s, too few for %d folds", data.File, plural.Count(n, "sample"), o.folds.Count)
 	}
 	p.X, p.Y, p.Weights = data.X, data.Y, data.Weights
 	p.ClassWeights, err = parseClassWeights(o.classWeights, data)
