@@ -22,8 +22,8 @@ type block struct {
 	loose              []int
 	free               int
 
-	endless bool // the objective seems to fall without end
-	ray     []float64
+	unbounded bool // the objective seems to fall without end along ray
+	ray       []float64
 
 	face face
 }
@@ -33,14 +33,24 @@ const (
 	flat = 16 * roundoff
 	// hidden, with the right sign, takes a variable out of a scan.
 	hidden = math.MaxFloat64
+	// tiny keeps a divisor positive, with room for the quotient.
+	tiny = 0x1p-900
+
+	// concave and skewed are the negative curvature and the asymmetry, relative to the
+	// diagonal, that rounding cannot explain. P may come from a device in float32.
+	concave, skewed = 1e-6, 1e-2
+
+	// A round takes at most roundExchanges for each variable, and minExchanges more.
+	roundExchanges, minExchanges = 30, 1000
+	// scanOverhead is the fixed cost of an exchange, in entries scanned.
+	scanOverhead = 100
 )
 
-func (b *block) reset() { b.face.credit, b.face.thrift = 0, 1 }
-
+// resize makes room for n variables, which define then fills in.
 func (b *block) resize(n, capacity int) {
 	width := (n/kernel.ScanAlign + 1) * kernel.ScanAlign
 	width = min(width, kernel.MaxScan)
-	b.n, b.free, b.loose, b.endless = n, 0, b.loose[:0], false
+	b.n, b.free, b.loose, b.unbounded = n, 0, b.loose[:0], false
 	if cap(b.p.Data) < n*width {
 		// Room for the set to grow costs nothing until it is touched.
 		side := max(min(3*width, capacity+kernel.ScanAlign), width)
@@ -111,19 +121,19 @@ func (b *block) shift(k int, step float64) {
 }
 
 // solve cuts the block's violation by the given factor, or does a round's work.
-func (b *block) solve(m *monitor.Monitor, reduction float64) error {
+func (b *block) solve(m *monitor.Monitor, reduction float64) (err error) {
 	if b.n == 0 {
 		return nil
 	}
 	s, low := b.rescan()
 	target := -1.0
-	for range 1000 + 30*b.n {
+	for range minExchanges + roundExchanges*b.n {
 		spread := min(b.g[s], b.ceiling[s]) - low
 		k, pull := b.worstLoose()
 		if target < 0 {
 			target = reduction * max(spread, pull)
 		}
-		if !(max(spread, pull) > target) || b.endless || !m.Next() {
+		if !(max(spread, pull) > target) || b.unbounded || !m.Next() {
 			break
 		}
 		switch {
@@ -134,12 +144,11 @@ func (b *block) solve(m *monitor.Monitor, reduction float64) error {
 			b.slide(k)
 			s, low = b.rescan()
 		default:
-			var convex bool
-			if s, low, convex = b.exchange(s, low); !convex {
-				return check.Errorf(orthant.ErrNotConvex, "P", check.Whole, "has negative curvature, so it is not convex")
+			if s, low, err = b.exchange(s, low); err != nil {
+				return err
 			}
 		}
-		b.face.credit += float64(len(b.g) + 100)
+		b.face.credit += float64(len(b.g) + scanOverhead)
 	}
 	return nil
 }
@@ -151,28 +160,31 @@ func (b *block) rescan() (s int, low float64) {
 }
 
 // exchange moves as much as pays from s to its best partner, and scans anew.
-func (b *block) exchange(s int, low float64) (next int, nextLow float64, convex bool) {
+func (b *block) exchange(s int, low float64) (next int, nextLow float64, err error) {
 	down := b.p.Row(s)
-	t := kernel.Partner(b.g, b.floor, b.diagonal, down, s, flat*b.diagonal[s]+0x1p-900)
+	t := kernel.Partner(b.g, b.floor, b.diagonal, down, s, flat*b.diagonal[s]+tiny)
 	if b.floor[t] > 0 || b.g[t] >= b.g[s] { // every gain has underflowed
 		for t = 0; b.floor[t] > 0 || b.g[t] != low; t++ {
 		}
 	}
 	terms := b.diagonal[s] + b.diagonal[t]
 	curvature := terms - 2*down[t]
-	if curvature < -1e-6*terms {
-		return 0, 0, false
+	if math.Abs(down[t]-b.p.Row(t)[s]) > skewed*terms {
+		return 0, 0, check.Errorf(orthant.ErrInvalid, "P", check.Whole, "is not symmetric")
+	}
+	if curvature < -concave*terms {
+		return 0, 0, check.Errorf(orthant.ErrNotConvex, "P", check.Whole, "has negative curvature, so it is not convex")
 	}
 	step := min(b.room(s, -1), b.room(t, 1))
 	if curvature <= flat*terms && math.IsInf(step, 1) {
-		b.endless, b.ray[s], b.ray[t] = true, -1, 1
-		return s, low, true
+		b.unbounded, b.ray[s], b.ray[t] = true, -1, 1
+		return s, low, nil
 	}
 	step = min(step, (b.g[s]-b.g[t])/max(curvature, flat*terms))
 	b.shift(s, -step)
 	b.shift(t, step)
 	next, nextLow = kernel.Extremes(b.g, step, b.p.Row(t), down, b.ceiling, b.floor)
-	return next, nextLow, true
+	return next, nextLow, nil
 }
 
 // worstLoose returns the loose variable that its gradient pulls hardest.
@@ -190,7 +202,7 @@ func (b *block) slide(k int) {
 	g := b.g[k]
 	step := math.Copysign(min(math.Abs(g)/b.diagonal[k], b.room(k, -g)), -g)
 	if math.IsInf(step, 0) {
-		b.endless, b.ray[k] = true, math.Copysign(1, step)
+		b.unbounded, b.ray[k] = true, math.Copysign(1, step)
 		return
 	}
 	b.shift(k, step)

@@ -26,4 +26,8 @@
 // The method is that of Liang, Toh and Yang, "NewVEM" (2025), section 5, which
 // picks both variables by their gradients, has no working sets or Newton steps,
 // and needs P to be definite.
+//
+// That is [Solver]. [Newton] builds on it to minimize any smooth convex function F:
+//
+//	minimize F(x)  subject to  Σx = R,  Lower ≤ x ≤ Upper.
 package vem

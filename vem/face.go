@@ -20,8 +20,8 @@ import (
 // Exchanges earn the credit that Newton steps spend, in entries scanned, so that
 // the steps can at most double the time where they are of no use.
 type face struct {
-	credit float64
-	thrift float64 // how many times its price a factorization waits for
+	credit  float64
+	backoff float64 // how many times its price a factorization waits for
 
 	index  []int // the free variables but the anchor
 	anchor int   // -1 if all of them are loose
@@ -31,21 +31,29 @@ type face struct {
 	change []float64 // of the gradient along it
 }
 
-// maxFace bounds the factor's memory, at 32 MiB.
-const maxFace = 2048
+const (
+	maxFace  = 2048 // bounds the factor's memory, at 32 MiB
+	maxShift = 1e-6 // relative to the diagonal; a face that needs more is left to exchanges
+)
 
+func (f *face) reset() { f.credit, f.backoff = 0, 1 }
+
+// factorPrice is about the time to form and factor the Hessian of a face, in entries
+// scanned. The cubic term runs at the speed of a matrix product.
 func factorPrice(free int) float64 {
 	f := float64(free)
 	return f*f*(f/120+3) + 500
 }
 
+// stepPrice is the same for a step: two triangular solves, and a product with the free rows.
 func (f *face) stepPrice(b *block) float64 {
 	n := float64(len(f.index))
 	return n*n/2 + float64(len(b.g)*(b.free+16))/3
 }
 
+// isDue reports whether the credit covers a factorization and a few steps.
 func (f *face) isDue(b *block) bool {
-	return b.free >= 2 && b.free <= maxFace && f.credit >= f.thrift*(factorPrice(b.free)+float64(2*b.free*len(b.g)))
+	return b.free >= 2 && b.free <= maxFace && f.credit >= f.backoff*(factorPrice(b.free)+float64(2*b.free*len(b.g)))
 }
 
 // minimize takes Newton steps until one meets no bound, or the credit is spent.
@@ -58,7 +66,7 @@ func (f *face) minimize(b *block, m *monitor.Monitor) {
 		for f.credit > 0 {
 			f.credit -= f.stepPrice(b)
 			if blocked := f.step(b); !blocked || b.free < 2 || !m.Next() {
-				f.thrift = max(f.thrift/2, 1)
+				f.backoff = max(f.backoff/2, 1)
 				return
 			}
 			if f.anchor >= 0 && !b.isFree(f.anchor) {
@@ -67,7 +75,7 @@ func (f *face) minimize(b *block, m *monitor.Monitor) {
 			f.dropFixed(b)
 		}
 	}
-	f.thrift *= 2
+	f.backoff *= 2
 }
 
 // factorize picks the anchor, and factors the shifted Hessian of the others.
@@ -88,7 +96,7 @@ func (f *face) factorize(b *block) bool {
 	n := len(f.index)
 	f.factor.Resize(n, n)
 	f.d, f.move, f.change = kernel.Resize(f.d, n), kernel.Resize(f.move, b.n), kernel.Resize(f.change, len(b.g))
-	for shift := flat * math.Sqrt(float64(n)); shift < 1e-6; shift *= 100 {
+	for shift := flat * math.Sqrt(float64(n)); shift < maxShift; shift *= 100 {
 		f.reduce(b, shift)
 		if chol.Factor(f.factor) {
 			return true
@@ -159,7 +167,7 @@ func (f *face) step(b *block) (blocked bool) {
 		}
 	}
 	if curvature <= flat*terms && math.IsInf(reach, 1) {
-		b.endless = true
+		b.unbounded = true
 		copy(b.ray, f.move)
 		return false
 	}

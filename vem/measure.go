@@ -8,7 +8,16 @@ import (
 	"github.com/orthant-opt/orthant/internal/monitor"
 )
 
-const roundoff = 0x1p-52
+const (
+	roundoff = 0x1p-52
+
+	// cancelled is the share of its terms below which a sum is taken for zero.
+	cancelled = 1e-8
+
+	// Along a ray d, Qᵀd is below −raySlope times its terms, and Pd is within
+	// rayCurvature times its own.
+	raySlope, rayCurvature = 1e-9, 1e-12
+)
 
 // A standing sums up the gradient at the current point. Its slopes are gradients
 // with respect to unit·x.
@@ -88,34 +97,57 @@ func (s *Solver) survey() {
 }
 
 // measure returns the certificate of x, given the gradient that s holds.
-//
-// The violation is relative to Px, and not to the gradient, which a multiple of B
-// in Q would inflate without changing the problem. Where Px cancels to nothing,
-// the divisor is a small part of Q or, with no Q, of the terms that cancelled.
 func (s *Solver) measure() orthant.Certificate {
 	s.survey()
 	p := &s.problem
 	if p.Certify != nil {
 		return p.Certify(s.x, s.gradient)
 	}
-	var objective, curved, linear float64
-	for i, g := range s.gradient {
+	objective := kernel.Dot(s.x, s.gradient) / 2
+	if p.Q != nil {
+		objective += kernel.Dot(s.x, p.Q) / 2
+	}
+	excess, size := p.imbalance(s.x)
+	return orthant.Certificate{
+		Objective:      objective,
+		PrimalResidual: monitor.Ratio(math.Abs(excess), size),
+		DualResidual:   s.stationarity(),
+	}
+}
+
+// stationarity returns the largest violation, each relative to its variable's scale.
+//
+// Scales come from Px, and not from the gradient, which a multiple of B in Q would
+// inflate without changing the problem. A variable's scale is the largest entry of Px,
+// but no more than could arise in its own units, so that one variable in huge units
+// excuses no other. Where Px cancels to nothing, the scale is a small part of Q or,
+// with no Q, of the terms that cancelled.
+func (s *Solver) stationarity() (worst float64) {
+	p := &s.problem
+	var largest, energy, mass, linear float64 // ‖Px‖∞, xᵀPx, Σ|Bx|, and the largest free |Q|
+	for i, v := range s.x {
 		q := kernel.EntryOr(p.Q, i, 0)
-		objective += s.x[i] * (g + q) / 2
-		curved = max(curved, math.Abs(g-q))
-		if lower, upper := p.bounds(i); lower < s.x[i] && s.x[i] < upper {
+		largest, energy = max(largest, math.Abs(s.gradient[i]-q)), energy+v*(s.gradient[i]-q)
+		mass += math.Abs(p.coefficient(i) * v)
+		if lower, upper := p.bounds(i); lower < v && v < upper {
 			linear = max(linear, math.Abs(q))
 		}
 	}
 	if kernel.NormInf(p.Q) == 0 {
 		linear = s.standing.terms
 	}
-	excess, size := s.imbalance()
-	return orthant.Certificate{
-		Objective:      objective,
-		PrimalResidual: monitor.Ratio(math.Abs(excess), size),
-		DualResidual:   monitor.Ratio(s.standing.violation, max(curved, 1e-8*linear)),
+	energy = max(energy, 0)
+	for i, g := range s.gradient {
+		if violation := s.excess(i, s.standing.multiplier) * math.Abs(s.unit[i]); violation > 0 {
+			own := max(
+				math.Abs(g-kernel.EntryOr(p.Q, i, 0)),
+				s.root[i]*math.Sqrt(energy),                            // bounds that, by Cauchy and Schwarz
+				monitor.Ratio(math.Abs(p.coefficient(i))*energy, mass), // what the equality passes on
+			)
+			worst = max(worst, violation/max(min(largest, own), cancelled*linear))
+		}
 	}
+	return worst
 }
 
 // isRay checks, on the caller's data, that the objective falls without end along
@@ -132,5 +164,5 @@ func (s *Solver) isRay() bool {
 	}
 	clear(s.spare)
 	s.hessian.AddColumns(s.spare, s.index, s.step)
-	return slope < -1e-9*size && kernel.NormInf(s.spare) <= 1e-12*mass*kernel.NormInf(s.root)
+	return slope < -raySlope*size && kernel.NormInf(s.spare) <= rayCurvature*mass*kernel.NormInf(s.root)
 }

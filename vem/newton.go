@@ -10,6 +10,8 @@ import (
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/kkt"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
+	"github.com/orthant-opt/orthant/internal/workset"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
@@ -27,7 +29,8 @@ type Newton struct {
 	current iterate
 	trial   iterate
 	model   model
-	ranking ranking
+	set     workset.Set
+	ranking workset.Ranking
 
 	leastGap float64
 	idle     int // iterations since F or the gap last fell
@@ -45,8 +48,8 @@ type iterate struct {
 }
 
 const (
-	newtonIterations = 10_000
-	idleLimit        = 8
+	newtonIterations = 10_000 // the default limit
+	idleLimit        = 8      // iterations with no progress that make a stall
 )
 
 // Solve minimizes p from x, and leaves the result in x. A start that is not
@@ -84,15 +87,9 @@ func (s *Newton) Solve(ctx context.Context, x []float64, p NewtonProblem, settin
 func (s *Newton) start(x []float64, p NewtonProblem) error {
 	s.problem, s.best, s.idle = p, monitor.Best{}, 0
 	kernel.ResizeAll(len(x), &s.current.x, &s.current.grad, &s.trial.x, &s.trial.grad, &s.bestX)
-	copy(s.current.x, x)
-	feasible := math.Abs(kernel.Sum(x)-p.R) <= 1e-13*kernel.Norm1(x)
-	for i, v := range x {
-		feasible = feasible && p.Lower[i] <= v && v <= s.upper(i)
-	}
-	if !feasible {
-		if _, err := s.projector.Knapsack(s.current.x, newtoncqk.Problem[float64]{A: x, R: p.R, Lower: p.Lower, Upper: p.Upper}); err != nil {
-			return err
-		}
+	simplex := Problem{R: p.R, Lower: p.Lower, Upper: p.Upper}
+	if err := simplex.project(&s.projector, s.current.x, x); err != nil {
+		return err
 	}
 	s.evaluate(&s.current)
 	s.leastGap = s.current.gap
@@ -104,8 +101,8 @@ func (s *Newton) upper(i int) float64 { return kernel.EntryOr(s.problem.Upper, i
 // evaluate fills in the rest of an iterate from its x.
 func (s *Newton) evaluate(it *iterate) {
 	it.value, it.gap = s.problem.F.Eval(it.grad, it.x), math.Inf(1)
-	if it.value*0 == 0 && kernel.FirstNotFinite(it.grad) < 0 {
-		it.gap = s.ranking.frankWolfeGap(it.x, it.grad, s.problem.Lower, s.problem.Upper)
+	if scalar.IsFinite(it.value) && kernel.FirstNotFinite(it.grad) < 0 {
+		it.gap = frankWolfeGap(&s.ranking, it.x, it.grad, s.problem.Lower, s.problem.Upper)
 	}
 }
 

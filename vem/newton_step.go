@@ -1,14 +1,19 @@
 package vem
 
-import "math"
+import (
+	"math"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
 
 const (
 	// fullStepDecrement is the Newton decrement below which the whole step is safe
 	// on a function with Concordance 2: the paper's h⁻¹(β), for β just under 1/20.
 	fullStepDecrement = 0.043
 
-	armijo      = 1e-4 // fraction of the predicted decrease that a step must achieve
-	gapProgress = 0.5  // fraction of the least gap so far that vouches for a whole step
+	armijo      = 1e-4  // fraction of the predicted decrease that a step must achieve
+	gapProgress = 0.5   // fraction of the least gap so far that vouches for a whole step
+	noise       = 1e-14 // fraction of F below which a decrease may be rounding
 	maxHalvings = 50
 )
 
@@ -24,7 +29,7 @@ func (s *Newton) advance() bool {
 	safe := s.safeStep()
 	for halvings := range maxHalvings {
 		t := max(math.Ldexp(1, -halvings), safe)
-		s.place(t)
+		s.setTrial(t)
 		s.evaluate(&s.trial)
 		if math.IsInf(s.trial.gap, 1) { // outside the domain
 			safe = 0
@@ -33,7 +38,7 @@ func (s *Newton) advance() bool {
 		// Near the optimum, rounding hides the decrease in F, but not that in the gap.
 		decrease := s.current.value - s.trial.value
 		if t == safe || decrease >= -armijo*t*s.model.slope || t == 1 && s.trial.gap <= gapProgress*s.leastGap {
-			if s.idle++; s.trial.gap < s.leastGap || decrease > 1e-14*math.Abs(s.current.value) {
+			if s.idle++; s.trial.gap < s.leastGap || decrease > noise*math.Abs(s.current.value) {
 				s.idle = 0
 			}
 			s.current, s.trial, s.leastGap = s.trial, s.current, min(s.leastGap, s.trial.gap)
@@ -57,8 +62,8 @@ func (s *Newton) safeStep() float64 {
 	return min(1/(decrement+s.model.curvature/-s.model.slope), 1)
 }
 
-// place sets the trial point at the fraction t of the step.
-func (s *Newton) place(t float64) {
+// setTrial puts the trial point at the fraction t of the step.
+func (s *Newton) setTrial(t float64) {
 	copy(s.trial.x, s.current.x)
 	for k, i := range s.model.index {
 		lower, upper := s.problem.Lower[i], s.upper(i)
@@ -68,7 +73,7 @@ func (s *Newton) place(t float64) {
 		case s.model.upper[k]:
 			s.trial.x[i] = upper
 		default:
-			s.trial.x[i] = min(max(s.current.x[i]+step, lower), upper)
+			s.trial.x[i] = scalar.Clamp(s.current.x[i]+step, lower, upper)
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/testutil"
+	"github.com/orthant-opt/orthant/internal/workset"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -138,7 +139,7 @@ func TestNewtonOutcomes(t *testing.T) {
 }
 
 func TestFrankWolfeGapMatchesGreedyFilling(t *testing.T) {
-	var r ranking
+	var r workset.Ranking
 	for seed := range uint64(300) {
 		rng := testutil.Rand(seed)
 		n := 1 + rng.IntN(30)
@@ -155,6 +156,13 @@ func TestFrankWolfeGapMatchesGreedyFilling(t *testing.T) {
 			vertex[i], spare = vertex[i]+share, spare-share
 		}
 		want := floats.Dot(grad, x) - floats.Dot(grad, vertex)
-		testutil.Near(t, "the gap's error", r.frankWolfeGap(x, grad, lower, upper)-want, 0, 1e-12)
+		testutil.Near(t, "the gap's error", frankWolfeGap(&r, x, grad, lower, upper)-want, 0, 1e-12)
 	}
+}
+
+// A distant lower bound must not round away the room below an upper one.
+func TestFrankWolfeGapWithDistantBounds(t *testing.T) {
+	x, grad := []float64{0, 0}, []float64{1, 3}
+	gap := frankWolfeGap(new(workset.Ranking), x, grad, []float64{-1e20, -1e20}, []float64{1, 1})
+	testutil.Near(t, "the gap", gap, 2, 1e-15)
 }

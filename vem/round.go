@@ -6,16 +6,25 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
+
+// The factors by which a round cuts the violation of its block.
+const (
+	partialReduction  = 0.1  // while violators wait outside it
+	completeReduction = 3e-3 // when none does
+
+	// A complete round aims at overshoot times the tolerance, if that takes no more than
+	// lastReduction. From farther away, the move would only wake other variables.
+	overshoot, lastReduction = 0.03, 2e-5
 )
 
 // round improves x on one working set, and reports whether x changed.
 func (s *Solver) round(worst float64) (moved bool, err error) {
-	reduction := 0.1
+	reduction := partialReduction
 	if complete := s.set.choose(s); complete {
-		// No violator is left out. Aim well past the tolerance if that is within reach;
-		// from farther away, the move would only wake other variables.
-		if reduction = min(0.03*s.monitor.Tolerance()/worst, reduction); !(reduction > 2e-5) {
-			reduction = 3e-3
+		if reduction = min(overshoot*s.monitor.Tolerance()/worst, reduction); !(reduction > lastReduction) {
+			reduction = completeReduction
 		}
 	}
 	if err := s.loadBlock(); err != nil {
@@ -25,7 +34,7 @@ func (s *Solver) round(worst float64) (moved bool, err error) {
 		return false, err
 	}
 	moved = s.storeBlock()
-	if s.block.endless && s.isRay() {
+	if s.block.unbounded && s.isRay() {
 		s.monitor.Stop(orthant.Unbounded)
 	}
 	return moved, nil
@@ -73,7 +82,7 @@ func (s *Solver) storeBlock() bool {
 			continue
 		}
 		lower, upper := s.problem.bounds(i)
-		v := min(max(z/unit, lower), upper)
+		v := scalar.Clamp(z/unit, lower, upper)
 		switch z {
 		case unit * lower:
 			v = lower

@@ -1,6 +1,7 @@
 package vem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -48,30 +49,40 @@ type Solver struct {
 //
 // A start that is not feasible is projected. Each of its nonzeros then costs a
 // column of P, so a sparse start is best; a solve that is interrupted amid those
-// reports an objective of NaN. P is refused as not convex only if the method meets
-// negative curvature.
+// reports an objective of NaN. P is refused as not symmetric or not convex only if
+// the method meets entries that show it.
 func (s *Solver) Solve(ctx context.Context, x []float64, p Problem, settings orthant.Settings) (orthant.Report, error) {
 	var err error
-	if s.monitor, err = monitor.Start(ctx, settings, orthant.VEM, 10_000_000+1000*len(x)); err != nil {
-		return orthant.Report{}, err
-	}
-	if err := p.check(x); err != nil {
+	s.monitor, err = monitor.Start(ctx, settings, orthant.VEM, defaultExchanges*(len(x)+10_000))
+	if err = cmp.Or(err, p.check(x)); err != nil {
 		return orthant.Report{}, err
 	}
 	s.load(x, p)
-	if feasible, err := s.enter(); !feasible {
-		s.monitor.Stop(orthant.Infeasible)
-		return s.finish(err)
+	defer s.release()
+	if err = p.project(&s.projector, s.spare, x); err == nil {
+		copy(x, s.spare)
+		err = s.iterate()
 	}
-	return s.finish(s.iterate())
+	if errors.Is(err, newtoncqk.ErrInfeasible) {
+		s.monitor.Stop(orthant.Infeasible)
+	} else if err != nil {
+		return orthant.Report{}, err
+	}
+	return s.monitor.Report(), nil
 }
 
 // Multiplier returns the equality's multiplier λ at the last result: where x is
 // optimal, the gradient is λB at every variable between its bounds.
-func (s *Solver) Multiplier() float64 { return s.standing.multiplier / s.largestB }
+func (s *Solver) Multiplier() float64 { return monitor.Ratio(s.standing.multiplier, s.largestB) }
 
-// patience is the number of verifications in a row that may fail with no progress.
-const patience = 4
+const (
+	// defaultExchanges is the default limit on iterations, for each variable. Even the
+	// smallest problem is allowed those of 10,000.
+	defaultExchanges = 1000
+
+	// patience is the number of verifications in a row that may fail with no progress.
+	patience = 4
+)
 
 // iterate runs rounds on an updated gradient. Whenever they seem to be done, it
 // verifies the point with one that is computed afresh.
@@ -140,54 +151,17 @@ func (s *Solver) load(x []float64, p Problem) {
 		s.hessian = &s.columns
 	}
 	s.set.reset(n, s.Memory)
-	s.block.reset()
+	s.block.face.reset()
 }
 
-// finish lets go of the caller's data.
-func (s *Solver) finish(err error) (orthant.Report, error) {
-	s.problem, s.x, s.hessian, s.columns.Hessian = Problem{}, nil, nil, nil
-	if err != nil {
-		return orthant.Report{}, err
-	}
-	return s.monitor.Report(), nil
-}
+// release lets go of the caller's data.
+func (s *Solver) release() { s.problem, s.x, s.hessian, s.columns.Hessian = Problem{}, nil, nil, nil }
 
-// enter projects x onto the feasible set, unless it lies there up to rounding.
-func (s *Solver) enter() (feasible bool, err error) {
-	p := &s.problem
-	excess, size := s.imbalance()
-	feasible = math.Abs(excess) <= 1e-13*size
-	for i, v := range s.x {
-		lower, upper := p.bounds(i)
-		feasible = feasible && lower <= v && v <= upper
-	}
-	if feasible {
-		return true, nil
-	}
-	_, err = s.projector.Knapsack(s.spare, newtoncqk.Problem[float64]{A: s.x, B: p.B, R: p.R, Lower: p.Lower, Upper: p.Upper})
-	if errors.Is(err, newtoncqk.ErrInfeasible) {
-		return false, nil
-	}
-	if err == nil {
-		copy(s.x, s.spare)
-	}
-	return err == nil, err
-}
-
-// imbalance returns Bᵀx − R, and the size of the terms in it.
-func (s *Solver) imbalance() (excess, size float64) {
-	for i, v := range s.x {
-		term := s.problem.coefficient(i) * v
-		excess += term
-		size += math.Abs(term)
-	}
-	return excess - s.problem.R, size + math.Abs(s.problem.R)
-}
-
-// rebalance gives what rounding has left of the equality to a free variable.
+// rebalance gives what rounding has left of the equality to a free variable, one
+// whose coefficient is large enough for the change to be tiny too.
 func (s *Solver) rebalance() {
-	excess, size := s.imbalance()
-	if math.Abs(excess) <= 1e-13*size {
+	excess, size := s.problem.imbalance(s.x)
+	if math.Abs(excess) <= drift*size {
 		return
 	}
 	for i, v := range s.x {

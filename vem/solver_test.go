@@ -159,7 +159,7 @@ func TestSmallMemory(t *testing.T) {
 	_, err := s.Solve(t.Context(), x, p, orthant.Settings{Tolerance: 1e-10})
 	testutil.Must(t, err)
 	testutil.NearSlice(t, "x", x, optimum, 1e-7)
-	if s.block.n > 3*maxBatch {
+	if s.block.n > minCapacity {
 		t.Errorf("a working set of %d", s.block.n)
 	}
 }
@@ -183,6 +183,17 @@ func TestVerdicts(t *testing.T) {
 	testutil.NearSlice(t, "a constant in Q", x, []float64{0.75, 0.25}, 1e-6)
 }
 
+// A variable in other units has a huge gradient, which must not excuse the others.
+func TestEachVariableOnItsOwnScale(t *testing.T) {
+	for _, unit := range []float64{1e-8, 1, 1e8} {
+		hessian := mat.NewSymDense(3, []float64{1, 0, 0.9 * unit, 0, 3, 1.5 * unit, 0, 0, 2 * unit * unit})
+		p := Problem{P: Dense(hessian), B: []float64{1, 1, unit}, R: 1, Lower: make([]float64, 3)}
+		x := []float64{0, 1, 0}
+		solveQP(t, x, p, 0, orthant.Optimal)
+		testutil.NearSlice(t, "x", []float64{x[0], x[1], x[2] * unit}, []float64{0.75, 0.25, 0}, 1e-6)
+	}
+}
+
 func TestBadInput(t *testing.T) {
 	square := func(entries ...float64) Hessian { return Dense(mat.NewDense(2, 2, entries)) }
 	good, pull := square(1, 0, 0, 1), []float64{1, -1}
@@ -198,6 +209,7 @@ func TestBadInput(t *testing.T) {
 		{Problem{P: good, Lower: []float64{0, 2}, Upper: []float64{1, 1}}, orthant.ErrBounds, "[1]"},
 		{Problem{P: square(1, math.NaN(), math.NaN(), 1), Q: pull}, orthant.ErrNotFinite, "P[0]"},
 		{Problem{P: square(1, 2, 2, 1), Q: pull}, orthant.ErrNotConvex, "P"},
+		{Problem{P: square(1, 0.5, 0, 1), Q: pull}, orthant.ErrInvalid, "not symmetric"},
 		{Problem{P: square(1, 0, 0, -1), Q: pull}, orthant.ErrNotConvex, "P[1]"},
 	} {
 		_, err := new(Solver).Solve(t.Context(), make([]float64, 2), c.p, orthant.Settings{})

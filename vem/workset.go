@@ -6,36 +6,44 @@ import (
 	"math/rand/v2"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/workset"
 )
 
-// maxBatch is the most violators that a round takes on: enough columns for a matrix
-// product at full speed, and few enough for their block to stay in cache.
-const maxBatch = 512
+const (
+	// A round takes on one violator for each variablesPerViolator, so that its block
+	// costs less than its columns. maxBatch columns make a matrix product run at full
+	// speed, and are few enough for their block to stay in cache.
+	variablesPerViolator = 24
+	minBatch, maxBatch   = 32, 512
+
+	minCapacity   = 3 * maxBatch // of a working set, whatever Solver.Memory is
+	defaultMemory = 256 << 20
+
+	// wholePeriod is the number of times that partial rounds could have covered the
+	// free variables, before a round takes them all.
+	wholePeriod = 8
+)
 
 // A workingSet is the variables of one round.
 type workingSet struct {
-	index    []int // in increasing order
-	member   []bool
-	batch    int // violators in a round
+	members  workset.Set
+	index    []int // the members, in increasing order
+	batch    int   // violators in a round
 	capacity int
 	partial  int // rounds in a row that left out some free variable
 	random   rand.PCG
 
-	// The variables that can be part of a violating pair, but are no members yet.
-	falling, rising, loose []candidate
-}
-
-type candidate struct {
-	score float64 // how far it violates the optimality conditions
-	index int
+	// The variables that can be part of a violating pair, but are no members yet, by
+	// how far they violate the optimality conditions.
+	falling, rising, loose workset.Ranking
 }
 
 func (w *workingSet) reset(n, memory int) {
-	w.member, w.partial = kernel.Resize(w.member, n), 0
+	w.partial = 0
 	w.random.Seed(1, 2)
-	w.batch = min(max(n/24, 32), maxBatch) // so that a block costs less than its columns
-	side := math.Sqrt(float64(max(cmp.Or(memory, 256<<20), 0)) / 8)
-	w.capacity = min(max(int(side), 3*maxBatch), kernel.MaxScan, n+3*w.batch)
+	w.batch = min(max(n/variablesPerViolator, minBatch), maxBatch)
+	side := math.Sqrt(float64(max(cmp.Or(memory, defaultMemory), 0)) / 8)
+	w.capacity = min(max(int(side), minCapacity), kernel.MaxScan, n+3*w.batch)
 }
 
 // choose picks the next working set, and reports whether it holds every variable
@@ -51,15 +59,17 @@ func (w *workingSet) choose(s *Solver) (complete bool) {
 	free, waiting := w.markFree(s)
 	few, room := waiting <= batch/2, w.capacity-3*batch/2
 	partners := min(2*batch, room)
-	if few && free <= room || w.partial*batch >= 8*free {
+	if few && free <= room || w.partial*batch >= wholePeriod*free {
 		partners, w.partial = room, 0
 	} else if free > partners {
 		w.partial++
 	}
 	if free > partners {
 		sample := sampler{&w.random, partners, free}
-		for i, in := range w.member {
-			w.member[i] = in && sample.next()
+		for _, i := range w.members.Indices() {
+			if !sample.next() {
+				w.members.Remove(i)
+			}
 		}
 	}
 	w.listCandidates(s)
@@ -67,27 +77,21 @@ func (w *workingSet) choose(s *Solver) (complete bool) {
 	if !few {
 		extra = max(batch-free, 0) / 2
 	}
-	w.admit(w.falling, extra)
-	w.admit(w.rising, extra)
-	w.admit(w.loose, 0)
-
-	w.index = w.index[:0]
-	for i, in := range w.member {
-		if in {
-			w.index = append(w.index, i)
-		}
-	}
+	w.admit(&w.falling, extra)
+	w.admit(&w.rising, extra)
+	w.admit(&w.loose, 0)
+	w.index = w.members.Indices()
 	return few && free <= partners
 }
 
 // markFree makes the free variables the members. It counts them, and the others
 // that their mean slope would draw from a bound.
 func (w *workingSet) markFree(s *Solver) (free, waiting int) {
+	w.members.Reset(len(s.x))
 	var sum, weight float64
 	for i, unit := range s.unit {
-		slope, canFall, canRise := s.slope(i)
-		if w.member[i] = canFall && canRise; w.member[i] {
-			free++
+		if slope, canFall, canRise := s.slope(i); canFall && canRise {
+			w.members.Add(i)
 			if !s.isLoose(i) {
 				sum, weight = sum+unit*unit*slope, weight+unit*unit
 			}
@@ -97,70 +101,46 @@ func (w *workingSet) markFree(s *Solver) (free, waiting int) {
 	if weight > 0 {
 		multiplier = sum / weight
 	}
-	for i, in := range w.member {
-		if !in && s.excess(i, multiplier) > 0 {
+	for i := range s.x {
+		if !w.members.Has(i) && s.excess(i, multiplier) > 0 {
 			waiting++
 		}
 	}
-	return free, waiting
+	return w.members.Len(), waiting
 }
 
 // listCandidates shrinks away the variables that no exchange would move now.
 func (w *workingSet) listCandidates(s *Solver) {
-	w.falling, w.rising, w.loose = w.falling[:0], w.rising[:0], w.loose[:0]
-	for i, in := range w.member {
-		if in {
+	w.falling.Reset()
+	w.rising.Reset()
+	w.loose.Reset()
+	for i := range s.x {
+		if w.members.Has(i) {
 			continue
 		}
 		if s.isLoose(i) {
 			if pull := s.excess(i, 0); pull > 0 {
-				w.loose = append(w.loose, candidate{pull, i})
+				w.loose.Add(i, pull)
 			}
 			continue
 		}
 		slope, canFall, canRise := s.slope(i)
 		if canFall && slope > s.standing.low {
-			w.falling = append(w.falling, candidate{slope - s.standing.low, i})
+			w.falling.Add(i, slope-s.standing.low)
 		}
 		if canRise && slope < s.standing.high {
-			w.rising = append(w.rising, candidate{s.standing.high - slope, i})
+			w.rising.Add(i, s.standing.high-slope)
 		}
 	}
 }
 
 // admit makes members of the worst half batch of a list, and of extra others.
-func (w *workingSet) admit(list []candidate, extra int) {
-	worst := min(w.batch/2, len(list))
-	w.partition(list, worst)
-	sample := sampler{&w.random, extra, len(list) - worst}
-	for k, c := range list {
+func (w *workingSet) admit(list *workset.Ranking, extra int) {
+	worst := list.Top(w.batch / 2)
+	sample := sampler{&w.random, extra, list.Len() - worst}
+	for k := range list.Len() {
 		if k < worst || sample.next() {
-			w.member[c.index] = true
-		}
-	}
-}
-
-// partition moves the k highest scores to the front, by Hoare's selection.
-func (w *workingSet) partition(list []candidate, k int) {
-	for 0 < k && k < len(list) {
-		pivot := list[w.random.Uint64()%uint64(len(list))].score
-		i, j := 0, len(list)-1
-		for i <= j {
-			for list[i].score > pivot {
-				i++
-			}
-			for list[j].score < pivot {
-				j--
-			}
-			if i <= j {
-				list[i], list[j] = list[j], list[i]
-				i, j = i+1, j-1
-			}
-		}
-		if k <= j {
-			list = list[:j+1]
-		} else {
-			list, k = list[i:], k-i
+			w.members.Add(list.Index(k))
 		}
 	}
 }
