@@ -25,16 +25,19 @@ func TestHardCasesWithSolutions(t *testing.T) {
 		p    pmm.Problem
 		want vec
 	}{
-		"one feasible point": {pmm.Problem{P: unit, M: matrix(2, 1, 1), RowLower: vec{2}, Upper: vec{1, 1}}, vec{1, 1}},
-		"tiny coefficient":   {pmm.Problem{Q: vec{1}, M: matrix(1, 1e-10), RowLower: vec{1}}, vec{1e10}},
-		"tiny curvature":     {pmm.Problem{P: linop.Diagonal{1e-8}, Q: vec{-1}, Lower: vec{0}}, vec{1e8}},
-		"far bounds":         {pmm.Problem{P: unit, Q: vec{-1, -2}, M: matrix(2, 1, 1, 1, 0), RowLower: vec{-inf, -1e30}, RowUpper: vec{1, 1e30}}, vec{0, 1}},
-		"repeated row":       {pmm.Problem{P: unit, M: matrix(2, 1, 1, 2, 2), RowLower: vec{2, 4}, RowUpper: vec{2, 4}}, vec{1, 1}},
-		"empty row":          {pmm.Problem{P: unit, M: matrix(2, 1, 1, 0, 0), RowLower: vec{2, 0}, RowUpper: vec{2, 0}}, vec{1, 1}},
-		"singular P":         {pmm.Problem{P: matrix(2, 1, 2, 2, 4), Q: vec{-1, 0}, Lower: vec{0, 0}}, vec{1, 0}},
-		"tiny cost":          {pmm.Problem{Q: vec{1, -1e-14}, Lower: vec{0, 0}, Upper: vec{1, 1e14}}, vec{0, 1e14}},
-		"no terms":           {pmm.Problem{Lower: vec{3}}, vec{3}},
-		"ℓ1 beside box":      {pmm.Problem{P: unit, Q: vec{-5, 5}, L1: vec{1, 6}, Lower: vec{2, -9}, Upper: vec{9, -1}}, vec{4, -1}},
+		"one feasible point":   {pmm.Problem{P: unit, M: matrix(2, 1, 1), RowLower: vec{2}, Upper: vec{1, 1}}, vec{1, 1}},
+		"tiny coefficient":     {pmm.Problem{Q: vec{1}, M: matrix(1, 1e-10), RowLower: vec{1}}, vec{1e10}},
+		"tiny curvature":       {pmm.Problem{P: linop.Diagonal{1e-8}, Q: vec{-1}, Lower: vec{0}}, vec{1e8}},
+		"far bounds":           {pmm.Problem{P: unit, Q: vec{-1, -2}, M: matrix(2, 1, 1, 1, 0), RowLower: vec{-inf, -1e30}, RowUpper: vec{1, 1e30}}, vec{0, 1}},
+		"repeated row":         {pmm.Problem{P: unit, M: matrix(2, 1, 1, 2, 2), RowLower: vec{2, 4}, RowUpper: vec{2, 4}}, vec{1, 1}},
+		"empty row":            {pmm.Problem{P: unit, M: matrix(2, 1, 1, 0, 0), RowLower: vec{2, 0}, RowUpper: vec{2, 0}}, vec{1, 1}},
+		"singular P":           {pmm.Problem{P: matrix(2, 1, 2, 2, 4), Q: vec{-1, 0}, Lower: vec{0, 0}}, vec{1, 0}},
+		"tiny cost":            {pmm.Problem{Q: vec{1, -1e-14}, Lower: vec{0, 0}, Upper: vec{1, 1e14}}, vec{0, 1e14}},
+		"gonum's P":            {pmm.Problem{P: mat.NewSymDense(2, vec{2, 1, 1, 2}), Q: vec{-3, -3}}, vec{1, 1}},
+		"nil pointer as P":     {pmm.Problem{P: (*linop.Sparse)(nil), Q: vec{1}, Lower: vec{3}}, vec{3}},
+		"convex by its factor": {pmm.Problem{P: &linop.LowRank{Diagonal: vec{-1}, Factor: matrix(1, 2)}, Q: vec{-6}}, vec{2}},
+		"no terms":             {pmm.Problem{Lower: vec{3}}, vec{3}},
+		"ℓ1 beside box":        {pmm.Problem{P: unit, Q: vec{-5, 5}, L1: vec{1, 6}, Lower: vec{2, -9}, Upper: vec{9, -1}}, vec{4, -1}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			x := make(vec, len(c.want))

@@ -55,9 +55,9 @@ type model struct {
 }
 
 // set translates a valid problem. The model shares its matrices, until rescaled.
-func (d *model) set(p *Problem, a linop.Matrix) {
+func (d *model) set(p *Problem, hessian linop.Operator, a linop.Matrix) {
 	d.m, d.n = a.Dims()
-	d.constant, d.p, d.a = p.Constant, curvatureOf(p.P, d.n), operand.RowsOf(a)
+	d.constant, d.p, d.a = p.Constant, curvatureOf(hessian, d.n), operand.RowsOf(a)
 	d.c = zeros(d.c, d.n)
 	copy(d.c, p.Q)
 	d.kinks = slices.Grow(d.kinks[:0], d.m+d.n)

@@ -23,10 +23,10 @@ type Problem struct {
 	Constant float64
 	Q        []float64
 
-	// P is symmetric and positive semidefinite. The solver uses the structure of
-	// a [linop.Matrix], [linop.Diagonal], [linop.Identity] or [*linop.LowRank],
-	// and only the products of any other large operator.
-	P orthant.Operator
+	// P is symmetric, with both triangles, and positive semidefinite. The solver
+	// uses the structure of a matrix, a [linop.Diagonal], a [linop.Identity] or a
+	// [*linop.LowRank], and only the products of any other large operator.
+	P linop.Map
 
 	M                  mat.Matrix // dense, or a [*linop.Sparse]
 	RowLower, RowUpper []float64  // nil is infinite
@@ -43,24 +43,24 @@ type Problem struct {
 	Certify func(x, y, z []float64) orthant.Certificate
 }
 
-// validate checks a problem in n variables, and returns M, which is never nil.
-func (p *Problem) validate(n int) (linop.Matrix, error) {
-	a := linop.From(p.M)
+// validate checks a problem in n variables. It returns P, and M, which is never nil.
+func (p *Problem) validate(n int) (hessian linop.Operator, a linop.Matrix, err error) {
+	a = linop.From(p.M)
 	if a == nil || operand.Height(a) == 0 {
 		a = operand.Zero(0, n)
 	} else if err := cmp.Or(linop.Check("M", a), check.Dims("M", a, operand.Height(a), n)); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if p.P != nil {
-		if err := linop.Check("P", p.P); err != nil {
-			return nil, err
+	if !operand.Absent(p.P) {
+		if hessian, err = linop.FromMap("P", p.P); err != nil {
+			return nil, nil, err
 		}
-		if err := check.Dims("P", p.P, n, n); err != nil {
-			return nil, err
+		if err := check.Dims("P", hessian, n, n); err != nil {
+			return nil, nil, err
 		}
 	}
 	m := operand.Height(a)
-	return a, cmp.Or(
+	return hessian, a, cmp.Or(
 		check.Number("Constant", p.Constant),
 		check.Optional("Q", p.Q, n),
 		check.Bounds("Row", p.RowLower, p.RowUpper, m),

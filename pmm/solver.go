@@ -33,8 +33,8 @@ type Solver struct {
 
 // StartAt makes the next solve start from y, the multipliers of the rows, as
 // well as from its x. Those of the variables follow from the two. A poor start
-// costs only time.
-func (s *Solver) StartAt(y []float64) { s.start = append([]float64{}, y...) }
+// costs only time, and nil takes it back.
+func (s *Solver) StartAt(y []float64) { s.start = slices.Clone(y) }
 
 // Solve minimizes p, starting from x and leaving the result there. Each Newton
 // step counts as an iteration.
@@ -46,11 +46,11 @@ func (s *Solver) Solve(ctx context.Context, x []float64, p Problem, settings ort
 	if err = cmp.Or(err, check.NotEmpty("x", len(x)), check.Finite("x", x)); err != nil {
 		return orthant.Report{}, err
 	}
-	a, err := p.validate(len(x))
+	hessian, a, err := p.validate(len(x))
 	if err != nil {
 		return orthant.Report{}, err
 	}
-	s.model.set(&p, a)
+	s.model.set(&p, hessian, a)
 	if err = cmp.Or(check.Optional("y", start, operand.Height(a)), s.model.p.validate(p.Certify == nil)); err != nil {
 		return orthant.Report{}, err
 	}

@@ -22,7 +22,7 @@ import (
 func objective(p pmm.Problem, x []float64) float64 {
 	value, px := p.Constant+floats.Dot(p.Q, x), make([]float64, len(x))
 	if p.P != nil {
-		p.P.Apply(px, x)
+		p.P.(orthant.Operator).Apply(px, x)
 	}
 	for j, v := range x {
 		value += v*px[j]/2 + p.L1[j]*math.Abs(v)
@@ -172,7 +172,7 @@ func checkStationary(t *testing.T, s *pmm.Solver, p pmm.Problem, x []float64) {
 	linop.From(p.M).ApplyT(sum, y)
 	floats.Add(sum, z)
 	if p.P != nil {
-		p.P.Apply(z, x)
+		p.P.(orthant.Operator).Apply(z, x)
 		floats.Add(sum, z)
 	}
 	floats.Scale(-1, sum)

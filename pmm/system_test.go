@@ -94,14 +94,14 @@ func newRound(t *testing.T, a linop.Matrix) (*engine, *subproblem) {
 	m, n := a.Dims()
 	rng, repeat := testutil.Rand(2), func(v float64, n int) []float64 { return slices.Repeat([]float64{v}, n) }
 	p := Problem{
-		Q: testutil.Vector(rng, n), P: linop.Identity(n), L1: repeat(0.3, n), Lower: repeat(-0.1, n),
+		Q: testutil.Vector(rng, n), L1: repeat(0.3, n), Lower: repeat(-0.1, n),
 		RowLower: testutil.Vector(rng, m), RowUpper: make([]float64, m), Below: repeat(0.02, m), Above: repeat(0.01, m),
 	}
 	for i, v := range p.RowLower {
 		p.RowUpper[i] = v + float64(i%2)
 	}
 	var d model
-	d.set(&p, a)
+	d.set(&p, linop.Identity(n), a)
 	e := new(engine)
 	e.reset(&d, newWatch(t), 0)
 	e.inner.center(e.x, e.y, 3, 0.1)

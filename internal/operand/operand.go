@@ -6,10 +6,17 @@ package operand
 
 import (
 	"iter"
+	"reflect"
 	"slices"
 
 	"github.com/orthant-opt/orthant/linop"
 )
+
+// Absent reports whether an optional matrix was left out, as nil or as a nil pointer.
+func Absent(a linop.Map) bool {
+	v := reflect.ValueOf(a)
+	return a == nil || v.Kind() == reflect.Pointer && v.IsNil()
+}
 
 // Height returns the number of rows of a.
 func Height(a linop.Map) int {

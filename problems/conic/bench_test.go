@@ -89,7 +89,7 @@ func BenchmarkUpdate(b *testing.B) {
 			for j := range p.Q {
 				p.Q[j] += 1e-3 * rng.NormFloat64()
 			}
-			testutil.Must(b, s.Update(conic.Change{Q: p.Q}))
+			testutil.Must(b, s.SetQ(p.Q))
 			_, err = s.Solve(b.Context(), orthant.Settings{})
 		}
 	})

@@ -1,15 +1,11 @@
 package conic
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
-	"slices"
 
-	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/interior"
 	"github.com/orthant-opt/orthant/internal/memory"
-	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -75,30 +71,4 @@ func (d *model) loosened(rows []int, y []float64) *interior.Problem {
 	}
 	p.A = operand.FromEntries(len(rows), n+1, entries)
 	return p
-}
-
-// byWeight returns the rows that a ray uses, the one with the largest share first.
-func (s *Solver) byWeight(y []float64) []int {
-	rows := support(y)
-	weight := func(i int) float64 { return math.Abs(y[i] / s.model.row[i]) }
-	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(weight(b), weight(a)) })
-	return rows
-}
-
-// infeasible returns the result for a ray y that uses the given rows.
-func (s *Solver) infeasible(m *monitor.Monitor, y []float64, rows []int) Result {
-	m.Stop(orthant.Infeasible)
-	r := Result{Report: m.Report()}
-	r.Certificate = s.shown(orthant.Certificate{Objective: inf})
-	s.setMultipliers(&r, y, -1)
-	for _, i := range rows {
-		c := Constraint{Row, i}
-		if i >= s.form.general {
-			c = Constraint{Bound, s.form.bounded[i-s.form.general]}
-		} else if i >= len(r.Y) {
-			c = Constraint{ConeRow, i - len(r.Y)}
-		}
-		r.Conflict = append(r.Conflict, c)
-	}
-	return r
 }

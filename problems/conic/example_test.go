@@ -43,13 +43,13 @@ func Example_cone() {
 	// Output: optimal: [-3.00 -4.00]
 }
 
-func ExampleSolver_Update() {
+func ExampleSolver() {
 	s, err := conic.NewSolver(conic.Problem{P: linop.Identity(2), Upper: []float64{2, 2}})
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, q := range [][]float64{{-1, -3}, {-1.5, -1}} {
-		if err := s.Update(conic.Change{Q: q}); err != nil {
+		if err := s.SetQ(q); err != nil {
 			log.Fatal(err)
 		}
 		r, err := s.Solve(context.Background(), orthant.Settings{})

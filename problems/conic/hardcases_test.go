@@ -139,6 +139,8 @@ func TestBadInputIsRefused(t *testing.T) {
 		{conic.Problem{M: eye, RowUpper: vec{0, nan}}, orthant.ErrNotFinite, "RowUpper[1]"},
 		{conic.Problem{Q: vec{1}, RowLower: vec{0}}, orthant.ErrDimension, "RowLower"},
 		{conic.Problem{Lower: vec{inf}}, orthant.ErrNotFinite, "Lower[0]"},
+		{conic.Problem{P: &linop.LowRank{}}, orthant.ErrInvalid, "P.Factor"},
+		{conic.Problem{M: &linop.Normal{}}, orthant.ErrInvalid, "M.A"},
 		{cone(), orthant.ErrDimension, "Cones"},
 		{cone(prox.ZeroCone(1), prox.Exponential{}), orthant.ErrDimension, "Cones[1]"},
 		{cone(nil), orthant.ErrInvalid, "Cones[0]"},

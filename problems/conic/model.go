@@ -40,7 +40,7 @@ func (d *model) setMatrices(f *form) {
 func (d *model) setVectors(f *form) {
 	p, a := d.p, d.a
 	d.form = *f
-	d.p, d.a, d.constant = p, a, d.cost*f.constant
+	d.p, d.a, d.generalRows, d.constant = p, a, nil, d.cost*f.constant
 	d.q, d.lower, d.upper = product(d.cost, d.col, f.q), product(1, d.row, f.lower), product(1, d.row, f.upper)
 }
 

@@ -15,15 +15,14 @@ import (
 func (s *Solver) runPMM(ctx context.Context, j *judge, limit int) error {
 	f, x := s.form, slices.Clone(j.best.x)
 	p := pmm.Problem{Q: f.q, RowLower: f.lower[:f.general], RowUpper: f.upper[:f.general]}
-	p.Lower, p.Upper = f.variableBounds()
+	p.Lower, p.Upper = s.data.lower, s.data.upper
 	if !operand.IsZero(f.p) {
 		p.P = f.p
 	}
-	rows := operand.Stack(s.matrices.m, s.matrices.g)
-	if a, ok := rows.(linop.Matrix); ok {
+	if a, ok := f.generalRows.(linop.Matrix); ok {
 		p.M = a
 	} else {
-		p.M = operand.Sparse(rows)
+		p.M = operand.Sparse(f.generalRows)
 	}
 	p.Certify = func(x, y, _ []float64) orthant.Certificate {
 		j.trial.set(point{x, y})
@@ -33,27 +32,19 @@ func (s *Solver) runPMM(ctx context.Context, j *judge, limit int) error {
 		return j.record
 	}
 	if s.warm || j.m.Iterations() > 0 && j.record.Worst() < near {
-		s.multipliers.StartAt(j.best.y[:f.general])
+		s.pmm.StartAt(j.best.y[:f.general])
 	}
 	status, err := s.nested(j, orthant.PMM, limit, func(settings orthant.Settings) (orthant.Report, error) {
-		return s.multipliers.Solve(ctx, x, p, settings)
+		return s.pmm.Solve(ctx, x, p, settings)
 	})
 	clear(j.trial.x)
 	clear(j.trial.y)
 	switch status {
 	case orthant.Infeasible:
-		copy(j.trial.y, s.multipliers.Ray())
+		copy(j.trial.y, s.pmm.Ray())
 	case orthant.Unbounded:
-		copy(j.trial.x, s.multipliers.Ray())
+		copy(j.trial.x, s.pmm.Ray())
 	}
 	j.considerRays()
 	return err
-}
-
-func (f *form) variableBounds() (lower, upper []float64) {
-	lower, upper = slices.Repeat([]float64{-inf}, len(f.q)), slices.Repeat([]float64{inf}, len(f.q))
-	for k, j := range f.bounded {
-		lower[j], upper[j] = f.lower[f.general+k], f.upper[f.general+k]
-	}
-	return lower, upper
 }

@@ -2,6 +2,8 @@ package conic
 
 import (
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/prox"
 )
@@ -63,16 +65,29 @@ type Result struct {
 
 // A Constraint is a row of M, the bounds on a variable, or a row of G.
 type Constraint struct {
-	Kind  Kind
+	Kind  ConstraintKind
 	Index int
 }
 
-// Kind tells the three kinds of [Constraint] apart.
-type Kind int
+// ConstraintKind tells the three kinds of [Constraint] apart.
+type ConstraintKind int
 
 // The kinds of constraint.
 const (
-	Row     Kind = iota // of M
-	Bound               // on a variable
-	ConeRow             // of G
+	Row     ConstraintKind = iota // of M
+	Bound                         // on a variable
+	ConeRow                       // of G
 )
+
+var kindNames = enum.Names[ConstraintKind]{"row", "bound", "cone_row"}
+
+// String returns "row", "bound" or "cone_row".
+func (k ConstraintKind) String() string { return kindNames.Of(k) }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (k ConstraintKind) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (k *ConstraintKind) UnmarshalText(text []byte) error {
+	return check.Name("the kind of constraint", k, text, kindNames)
+}

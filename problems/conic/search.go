@@ -126,6 +126,10 @@ func (s *Solver) persist(ctx context.Context, j *judge) error {
 // nested runs an engine as a part of the solve, with at most limit iterations if that is
 // positive. It returns how the engine ended, which is no verdict.
 func (s *Solver) nested(j *judge, engine orthant.Engine, limit int, run func(orthant.Settings) (orthant.Report, error)) (orthant.Status, error) {
+	if j.m.Remaining() == 0 {
+		j.m.Stop(orthant.IterationLimit)
+		return orthant.IterationLimit, nil
+	}
 	j.m.SetEngine(engine)
 	j.resetClaims()
 	settings, counted := j.m.Inner(j.m.Tolerance()), 0

@@ -9,14 +9,14 @@ import (
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/operand"
-	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/pmm"
 )
 
 const defaultIterations = 1_000_000
 
-// Solve solves a problem. ADMM fits any. PMM needs stored M and G, and linear cones only.
-// Interior needs all three matrices stored, and the cones of package prox.
+// Solve solves a problem. Of the engines, ADMM fits any. PMM needs M and G as matrices,
+// and linear cones only. Interior needs P as a matrix too, and takes all the cones of
+// package prox.
 func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, error) {
 	m, err := monitor.Start(ctx, settings, orthant.ADMM, defaultIterations)
 	if err != nil {
@@ -26,99 +26,83 @@ func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, e
 	if err != nil {
 		return Result{}, err
 	}
-	return s.solve(ctx, &m, settings)
+	return s.solve(ctx, &m, settings.Engine)
 }
 
 // A Solver solves a problem, and then changed versions of it. Each solve starts from the
 // answer to the last. It is not safe for concurrent use.
+//
+// The Set methods take what the fields of a [Problem] do, nil included, but no size can
+// change. After an error, the problem is as it was. The solver keeps its scaling and
+// ADMM's penalty. It keeps the factorization too if only vectors change, and its ordering
+// if the matrices have their entries in the same places.
 type Solver struct {
-	problem  Problem // with its own copies of the vectors
-	matrices matrices
-	form     *form
-	model    model
-	last     point // where the next solve starts
-	warm     bool  // last is the result of an earlier solve
+	n, rowsM, rowsG         int
+	data                    data
+	newVectors, newMatrices bool // data has changed since form was made
 
-	splitting   splitting
-	multipliers pmm.Solver
-}
+	form  *form
+	model model
+	last  point // where the next solve starts
+	warm  bool  // last is the result of an earlier solve
 
-// A Change replaces parts of a [Problem]. A nil field keeps its value. Sizes cannot
-// change.
-type Change struct {
-	Q, RowLower, RowUpper, Lower, Upper, C []float64
-	P, M, G                                linop.Map
-}
-
-// NewSolver checks a problem and sets it up. The solver keeps the problem's matrices,
-// which must not change unless they are given to [Solver.Update] afterwards.
-func NewSolver(p Problem) (*Solver, error) {
-	s := new(Solver)
-	if err := s.load(p, Change{P: p.P, M: p.M, G: p.G}); err != nil {
-		return nil, err
-	}
-	return s, nil
-}
-
-// Update changes the problem. The solver keeps its scaling and ADMM's penalty. It keeps
-// the factorization too if only vectors change, and its ordering if the matrices have
-// their entries in the same places. After an error, the problem is as it was.
-func (s *Solver) Update(c Change) error {
-	if s.form == nil {
-		return errNotSetUp()
-	}
-	return s.load(c.applyTo(s.problem), c)
+	splitting splitting
+	pmm       pmm.Solver
 }
 
 // Solve solves the problem as it stands.
 func (s *Solver) Solve(ctx context.Context, settings orthant.Settings) (Result, error) {
 	m, err := monitor.Start(ctx, settings, orthant.ADMM, defaultIterations)
-	if err != nil {
+	if err = cmp.Or(err, s.checkMade()); err != nil {
 		return Result{}, err
 	}
-	if s.form == nil {
-		return Result{}, errNotSetUp()
-	}
-	return s.solve(ctx, &m, settings)
+	return s.solve(ctx, &m, settings.Engine)
 }
 
-func errNotSetUp() error {
-	return check.Errorf(orthant.ErrInvalid, "the Solver", check.Whole, "has no problem; make it with NewSolver")
+func (s *Solver) solve(ctx context.Context, m *monitor.Monitor, engine orthant.Engine) (Result, error) {
+	s.setUp()
+	if err := cmp.Or(s.checkEngine(engine), s.model.checkRange()); err != nil {
+		return Result{}, err
+	}
+	if i := s.form.crossed(); i >= 0 {
+		return s.infeasible(m, newPoint(s.form).y, []int{i}), nil
+	}
+	j := newJudge(s.form, s.model.scaling, m, s.last)
+	if err := s.search(ctx, j, engine); err != nil {
+		return Result{}, err
+	}
+	switch j.verdict {
+	case orthant.Infeasible:
+		return s.conflicting(j), nil
+	case orthant.Unbounded:
+		return s.seekFeasiblePoint(ctx, j, engine)
+	}
+	const exact = 1e-12 // no polish would improve on it
+	if j.verdict == orthant.Optimal && j.record.Worst() > exact && !s.splitting.stale {
+		s.model.scale(j.trial, j.best)
+		s.splitting.polish(&s.model, j, j.trial)
+	}
+	s.last, s.warm = j.best, true
+	if m.Accept(s.shown(j.record)) {
+		return s.resultAt(m, j.best), nil
+	}
+	return s.unfinished(m, j.best, j.record), nil
 }
 
-func (c Change) applyTo(p Problem) Problem {
-	for to, v := range map[*[]float64][]float64{
-		&p.Q: c.Q, &p.RowLower: c.RowLower, &p.RowUpper: c.RowUpper, &p.Lower: c.Lower, &p.Upper: c.Upper, &p.C: c.C,
-	} {
-		if v != nil {
-			*to = v
-		}
+// setUp brings the form and the model up to date with the data.
+func (s *Solver) setUp() {
+	if !s.newVectors && !s.newMatrices {
+		return
 	}
-	for to, a := range map[*linop.Map]linop.Map{&p.P: c.P, &p.M: c.M, &p.G: c.G} {
-		if !absent(a) {
-			*to = a
-		}
-	}
-	return p
-}
-
-// load checks a problem and makes it the solver's. Of its matrices, only those in
-// changed are new.
-func (s *Solver) load(p Problem, changed Change) error {
-	a, f := s.matrices, new(form)
-	if err := a.update(&p, changed); err != nil {
-		return err
-	}
-	if err := f.setVectors(&p, a); err != nil {
-		return err
-	}
+	old, f := s.form, newForm(&s.data)
 	// Until there is a point to start from, the data may only have been a placeholder.
-	sameRows := s.warm && slices.Equal(f.bounded, s.form.bounded)
-	if sameRows && absent(changed.P) && absent(changed.M) && absent(changed.G) {
-		f.p, f.a = s.form.p, s.form.a
+	keepScaling := s.warm && slices.Equal(f.bounded, old.bounded)
+	if keepScaling && !s.newMatrices {
+		f.p, f.generalRows, f.a = old.p, old.generalRows, old.a
 	} else {
-		f.p, f.a = a.p, operand.Stack(a.m, a.g, selection(f.bounded, len(f.q)))
-		if !sameRows {
+		f.p, f.generalRows = s.data.p, operand.Stack(s.data.m, s.data.g)
+		f.a = operand.Stack(f.generalRows, selection(f.bounded, s.n))
+		if !keepScaling {
 			s.model.scaling, s.splitting = equilibrate(f), splitting{}
 			s.carryOver(f)
 		}
@@ -126,53 +110,15 @@ func (s *Solver) load(p Problem, changed Change) error {
 		s.splitting.stale = true
 	}
 	s.model.setVectors(f)
-	for _, v := range []*[]float64{&p.Q, &p.RowLower, &p.RowUpper, &p.Lower, &p.Upper, &p.C} {
-		*v = slices.Clone(*v)
-	}
-	p.Cones = slices.Clone(p.Cones)
-	s.problem, s.matrices, s.form = p, a, f
-	return nil
+	s.form, s.newVectors, s.newMatrices = f, false, false
 }
 
 // carryOver gives the last point the rows of a new form.
 func (s *Solver) carryOver(f *form) {
 	last := s.last
-	if s.last = newPoint(f); s.form != nil {
+	if s.last = newPoint(f); s.warm {
 		s.last.set(point{last.x, last.y[:f.general]})
 	}
-}
-
-// solve runs the engines on the problem that was loaded.
-func (s *Solver) solve(ctx context.Context, m *monitor.Monitor, settings orthant.Settings) (Result, error) {
-	if err := cmp.Or(s.checkEngine(settings.Engine), s.model.checkRange()); err != nil {
-		return Result{}, err
-	}
-	if i := s.form.crossed(); i >= 0 {
-		return s.infeasible(m, newPoint(s.form).y, []int{i}), nil
-	}
-	j := newJudge(s.form, s.model.scaling, m, s.last)
-	if err := s.search(ctx, j, settings.Engine); err != nil {
-		return Result{}, err
-	}
-	switch j.verdict {
-	case orthant.Infeasible:
-		s.narrowConflict(j)
-		return s.infeasible(m, j.proof.y, s.byWeight(j.proof.y)), nil
-	case orthant.Unbounded:
-		return s.unbounded(ctx, m, j.proof.x)
-	}
-	const exact = 1e-12
-	if j.verdict == orthant.Optimal && j.record.Worst() > exact && !s.splitting.stale {
-		s.model.scale(j.trial, j.best)
-		s.splitting.polish(&s.model, j, j.trial)
-	}
-	s.last, s.warm = j.best, true
-	if !m.Accept(s.shown(j.record)) {
-		m.Stop(cmp.Or(m.Status(), orthant.Stalled))
-	}
-	r := Result{Report: m.Report(), X: slices.Clone(j.best.x)}
-	s.setMultipliers(&r, j.best.y, -sense(&s.problem))
-	return r, nil
 }
 
 func (s *Solver) checkEngine(engine orthant.Engine) error {
@@ -186,46 +132,24 @@ func (s *Solver) checkEngine(engine orthant.Engine) error {
 	return check.Engine(engine, "this problem", fit...)
 }
 
-// shown returns a certificate with the caller's own objective.
-func (s *Solver) shown(c orthant.Certificate) orthant.Certificate {
-	c.Objective *= sense(&s.problem)
-	return c
-}
-
-// setMultipliers gives r the multipliers of the form's rows, times sign.
-func (s *Solver) setMultipliers(r *Result, y []float64, sign float64) {
-	rows, _ := s.matrices.m.Dims()
-	f, y := s.form, product(sign, y, ones(len(y)))
-	r.Y, r.ConeY, r.BoundY = y[:rows:rows], y[rows:f.general:f.general], make([]float64, len(f.q))
-	for k, j := range f.bounded {
-		r.BoundY[j] = y[f.general+k]
-	}
-}
-
-// unbounded finishes a solve that has found a ray of descent. The problem is unbounded
-// only if it also has a feasible point.
-func (s *Solver) unbounded(ctx context.Context, m *monitor.Monitor, ray []float64) (Result, error) {
-	p := s.problem
-	p.P, p.Q, p.Constant = nil, make([]float64, len(ray)), 0
-	r, err := Solve(ctx, p, m.Inner(m.Tolerance()))
-	if err != nil {
+// seekFeasiblePoint finishes a solve that has found a ray of descent. The problem is
+// unbounded only if it also has a feasible point, so it is solved again with no objective.
+func (s *Solver) seekFeasiblePoint(ctx context.Context, found *judge, engine orthant.Engine) (Result, error) {
+	m, plain := found.m, &Solver{n: s.n, rowsM: s.rowsM, rowsG: s.rowsG, data: s.data, newMatrices: true}
+	plain.data.p, plain.data.q, plain.data.constant = operand.Zero(s.n, s.n), make([]float64, s.n), 0
+	plain.setUp()
+	if err := plain.model.checkRange(); err != nil {
 		return Result{}, err
 	}
-	m.Absorb(r.Report)
-	m.Stop(r.Status)
-	switch r.Status {
-	case orthant.Optimal:
-		m.Stop(orthant.Unbounded)
-		c := s.shown(orthant.Certificate{Objective: -inf, PrimalResidual: r.PrimalResidual})
-		r = Result{Report: orthant.Report{Certificate: c}, X: r.X, Ray: ray}
-	case orthant.Infeasible:
-	default:
-		y := newPoint(s.form).y
-		r.Certificate = s.shown(newChecker(s.form, s.model.scaling).measure(r.X, y, m.Tolerance()))
-		s.setMultipliers(&r, y, -sense(&p))
+	j := newJudge(plain.form, plain.model.scaling, m, plain.last)
+	if err := plain.search(ctx, j, engine); err != nil {
+		return Result{}, err
 	}
-	certificate := r.Certificate
-	r.Report = m.Report()
-	r.Certificate = certificate
-	return r, nil
+	switch j.verdict {
+	case orthant.Infeasible:
+		return plain.conflicting(j), nil
+	case orthant.Optimal:
+		return s.unbounded(m, j.best.x, j.record.PrimalResidual, found.proof.x), nil
+	}
+	return s.unfinished(m, j.best, found.measure(j.best.x, j.best.y, m.Tolerance())), nil
 }

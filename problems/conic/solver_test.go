@@ -1,6 +1,7 @@
 package conic_test
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -52,40 +53,82 @@ func TestConflictNamesOnlyItsConstraints(t *testing.T) {
 	}
 }
 
-func TestUpdateAgreesWithAFreshSolve(t *testing.T) {
+func TestAChangedProblemAgreesWithAFreshSolve(t *testing.T) {
 	for seed := range uint64(12) {
 		p, rng := plant(seed, optimal).Problem, testutil.Rand(seed)
 		s, err := conic.NewSolver(p)
 		testutil.Must(t, err)
 		_, err = s.Solve(t.Context(), orthant.Settings{})
 		testutil.Must(t, err)
-		testutil.Refused(t, s.Update(conic.Change{Q: vec{nan}}), orthant.ErrDimension, "Q")
+		testutil.Refused(t, s.SetQ(vec{nan}), orthant.ErrDimension, "Q")
 		again, err := s.Solve(t.Context(), orthant.Settings{})
 		if testutil.Must(t, err); again.Status != optimal || again.Iterations != 0 {
 			t.Errorf("with no change: %v after %d iterations", again.Status, again.Iterations)
 		}
 		n := len(p.Q)
-		for _, change := range []func() conic.Change{
-			func() conic.Change {
+		for _, change := range []func() error{
+			func() error {
 				p.Lower, p.Upper = slices.Repeat(vec{-9}, n), slices.Repeat(vec{9}, n)
-				return conic.Change{Lower: p.Lower, Upper: p.Upper}
+				return s.SetBounds(p.Lower, p.Upper)
 			},
-			func() conic.Change { p.Q = testutil.Vector(rng, n); return conic.Change{Q: p.Q} },
-			func() conic.Change { floats.AddConst(0.5, p.RowUpper); return conic.Change{RowUpper: p.RowUpper} },
-			func() conic.Change { p.M.(*mat.Dense).Scale(1.1, p.M.(*mat.Dense)); return conic.Change{M: p.M} },
-			func() conic.Change { p.P = linop.Identity(n); return conic.Change{P: p.P} },
-			func() conic.Change { floats.Scale(1e8, p.Q); return conic.Change{Q: p.Q} },
+			func() error { p.Q = testutil.Vector(rng, n); return s.SetQ(p.Q) },
+			func() error { floats.AddConst(0.5, p.RowUpper); return s.SetRowBounds(p.RowLower, p.RowUpper) },
+			func() error { p.M.(*mat.Dense).Scale(1.1, p.M.(*mat.Dense)); return s.SetM(p.M) },
+			func() error { p.P = linop.Identity(n); return s.SetP(p.P) },
+			func() error { floats.AddConst(-0.1, p.C); return s.SetC(p.C) },
+			func() error {
+				if g, ok := p.G.(*mat.Dense); ok {
+					g.Scale(0.9, g)
+				}
+				return s.SetG(p.G)
+			},
+			func() error { floats.Scale(1e8, p.Q); return s.SetQ(p.Q) },
 		} {
-			testutil.Must(t, s.Update(change()))
+			testutil.Must(t, change())
 			got, err := s.Solve(t.Context(), orthant.Settings{})
 			testutil.Must(t, err)
 			want := solve(t, p, orthant.Settings{})
 			planted{p, want.Status, want.Objective}.check(t, got, 1)
 		}
-		testutil.Refused(t, s.Update(conic.Change{M: testutil.Matrix(rng, 20, n)}), orthant.ErrDimension, "M")
+		testutil.Refused(t, s.SetM(testutil.Matrix(rng, 20, n)), orthant.ErrDimension, "M")
 	}
 	_, err := new(conic.Solver).Solve(t.Context(), orthant.Settings{})
-	testutil.Refused(t, err, orthant.ErrInvalid, "NewSolver")
+	var s conic.Solver
+	for _, err := range []error{err, s.SetP(nil), s.SetM(nil), s.SetG(nil), s.SetQ(nil), s.SetC(nil), s.SetBounds(nil, nil), s.SetRowBounds(nil, nil)} {
+		testutil.Refused(t, err, orthant.ErrInvalid, "NewSolver")
+	}
+}
+
+func TestSettingNilTakesAPartAway(t *testing.T) {
+	s, err := conic.NewSolver(conic.Problem{P: linop.Diagonal{-1}, Q: vec{4}, Maximize: true, M: rows(vec{1}), RowUpper: vec{1}, Upper: vec{2}})
+	testutil.Must(t, err)
+	for _, c := range []struct {
+		change func() error
+		x      float64
+	}{
+		{func() error { return nil }, 1},
+		{func() error { return s.SetRowBounds(nil, nil) }, 2},
+		{func() error { return s.SetBounds(nil, nil) }, 4},
+		{func() error { return cmp.Or(s.SetP(nil), s.SetBounds(nil, vec{7})) }, 7},
+	} {
+		testutil.Must(t, c.change())
+		testutil.Refused(t, s.SetP(linop.Identity(1)), orthant.ErrNotConvex, "P")
+		r, err := s.Solve(t.Context(), orthant.Settings{})
+		testutil.Must(t, err)
+		testutil.NearSlice(t, "x", r.X, vec{c.x}, 1e-6)
+	}
+}
+
+// The limit covers every engine, and the search for a feasible point that follows a ray.
+func TestNoIterationLimitIsOverrun(t *testing.T) {
+	for seed := range uint64(8) {
+		p := plant(seed, unbounded).Problem
+		for limit := 1; limit < min(solve(t, p, orthant.Settings{}).Iterations, 60); limit++ {
+			if r := solve(t, p, orthant.Settings{MaxIterations: limit}); r.Iterations > limit || r.Status == optimal {
+				t.Errorf("seed %d: %v after %d of %d iterations", seed, r.Status, r.Iterations, limit)
+			}
+		}
+	}
 }
 
 // differences returns the operator that takes x to its successive differences.
