@@ -143,6 +143,7 @@ var badTables = map[string]string{
 	"1,NA\n2,NA\n":                  "line 1, column 2: the value is missing",
 	"y\n\"\"\n1\n":                  "line 2, column 1 (\"y\"): the value is missing",
 	"y\nabout 5\n1\n2\n":            `line 2, column 1 ("y"): "about 5" is not a number`,
+	"who,y\nA,about 5\nB,1\nC,2\n":  `line 2, column 2 ("y"): "about 5" is not a number`,
 	"a,b\n1,x\nc,d\n3,4\n5,6\n":     `line 2, column 2`,
 	"NA,2\n1,2\n":                   "line 1, column 1: the value is missing",
 	"a,b\n1,2\n3,1e999\n":           `line 3, column 2 ("b"): "1e999" is not finite`,

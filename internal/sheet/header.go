@@ -159,7 +159,7 @@ func (l layout) namedHeader(rows []row) (header, first int) {
 	header, most := -1, 0
 	for i, w := range rows {
 		names, values := l.tally(w)
-		if header >= 0 && !rows[header].comment && !w.afterGap && !w.comment && startsWithNumber(w) {
+		if header >= 0 && !rows[header].comment && !w.afterGap && !w.comment && l.isBadData(w) {
 			break // data, however bad
 		}
 		if header >= 0 && !w.afterGap && !w.comment && i == first && values == 0 && names > 0 && (isUnits(w) || !l.fits(w)) {
@@ -197,10 +197,16 @@ func (l layout) fits(w row) bool {
 	return len(w.cells) >= filled || len(w.cells) == l.width-1
 }
 
-// startsWithNumber reports whether w's first cell is a number, or is all of w and has one
-// among its words, as in "about 5".
-func startsWithNumber(w row) bool {
-	return w.contents[0] == numeric || len(w.cells) == 1 && slices.ContainsFunc(bytes.Fields(w.cells[0]), isNumber)
+// isBadData reports whether w, which lies below a header, is data although it holds
+// words: it starts with a number, or has one among the words of its only value, as in "about 5".
+func (l layout) isBadData(w row) bool {
+	var values [][]byte
+	for j, cell := range w.cells[:min(len(w.cells), l.width)] {
+		if l.usual[j] == numeric || len(w.cells) == 1 {
+			values = append(values, cell)
+		}
+	}
+	return w.contents[0] == numeric || len(values) == 1 && slices.ContainsFunc(bytes.Fields(values[0]), isNumber)
 }
 
 // isUnits reports whether w looks like a row of units under a header.
