@@ -7,8 +7,8 @@
 //
 // Each has a function Read(r, options) that takes the rest of r, plain or gzipped. The zero
 // Options read a whole file strictly. A fault in the file is an [*Error], and a fault in the
-// options an *orthant.InputError. Where a reader has passed over or assumed something,
-// its result says so in Warnings.
+// options an *orthant.InputError. The results of table, mps, sdpa and cbf have Warnings,
+// which list what a person should check.
 //
 // A large [os.File] is mapped into memory, so it must not be shortened while it is read.
 package format

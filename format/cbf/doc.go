@@ -3,7 +3,8 @@
 //
 // The cones are F, L+, L-, L=, Q, QR, EXP, EXP*, the power cones POW and POW* of
 // three entries, and semidefinite variables and constraints. A file with another
-// cone, with integer variables, or with a sequence of problems (CHANGE) is refused.
+// cone, or with a sequence of problems (CHANGE), is refused. So is one with integer
+// variables, unless [Options.Relax] is set.
 //
 // Every section states its length, so a file that is cut within one is refused.
 // The format does not mark its end: a file that lacks whole sections after its

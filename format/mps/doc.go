@@ -7,6 +7,7 @@
 // columns, whose names may hold spaces. The sections are NAME, OBJSENSE, OBJNAME,
 // ROWS, COLUMNS, RHS, RANGES, BOUNDS, QUADOBJ (one triangle of P), QMATRIX (all of
 // P) and ENDATA. A file with any other section, or without ENDATA, is refused.
+// So is one with integer variables, unless [Options.Relax] is set.
 //
 // Where programs differ, this one follows these rules:
 //

@@ -1,6 +1,7 @@
 package mps_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log"
@@ -11,9 +12,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/format/mps"
 	"github.com/orthant-opt/orthant/internal/testutil"
+	"github.com/orthant-opt/orthant/problems/conic"
 )
 
 func ExampleRead() {
@@ -29,7 +32,18 @@ ENDATA`), mps.Options{})
 		log.Fatal(err)
 	}
 	fmt.Println(p.Columns, p.Q, p.Rows, p.RowLower, p.RowUpper)
-	// Output: [x] [2] [demand] [5] [+Inf]
+
+	result, err := conic.Solve(context.Background(), conic.Problem{
+		P: p.P, Q: p.Q, Constant: p.Constant, Maximize: p.Maximize,
+		M: p.M, RowLower: p.RowLower, RowUpper: p.RowUpper, Lower: p.Lower, Upper: p.Upper,
+	}, orthant.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%v %.3f\n", result.Status, result.X)
+	// Output:
+	// [x] [2] [demand] [5] [+Inf]
+	// optimal [5.000]
 }
 
 var inf = math.Inf(1)

@@ -27,7 +27,7 @@ import (
 type Options struct{}
 
 // Read returns the matrix in the rest of r: a *mat.Dense for an array, and a *linop.Sparse
-// for coordinates. Every value must be finite. A fault in the file is a [*format.Error].
+// for coordinates. Every value must be finite. A fault in the file is a *format.Error.
 func Read(r io.Reader, options Options) (mat.Matrix, error) {
 	f, err := source.ReadText(r)
 	if err != nil {
