@@ -35,11 +35,7 @@ func (g GroupLasso) Prox(dst, v []float64, step float64) error {
 		return err
 	}
 	for k, size := range g.Sizes {
-		if norm, threshold := kernel.Norm2(v[:size]), step*g.price(k); norm <= threshold {
-			clear(dst[:size])
-		} else {
-			kernel.Scale(dst[:size], 1-threshold/norm, v[:size])
-		}
+		kernel.Shrink(dst, v[:size], step*g.price(k))
 		dst, v = dst[size:], v[size:]
 	}
 	return nil

@@ -1,10 +1,8 @@
 package pursuit
 
 import (
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/vem"
 )
 
@@ -16,7 +14,6 @@ type signed struct {
 
 	distinct, place []int // the columns of a working set, and each variable's among them
 	gram, hessian   kernel.Matrix
-	view            mat.Dense
 }
 
 // split returns the w of an x in the ball.
@@ -46,6 +43,7 @@ func (s *signed) Eval(grad, w []float64) float64 {
 	return s.misfit * s.misfit / 2
 }
 
+// SubHessian is the Gram matrix of the columns, negated where an x⁺ meets an x⁻.
 func (s *signed) SubHessian(w []float64, index []int) vem.Hessian {
 	s.distinct, s.place = s.distinct[:0], s.place[:0]
 	for _, i := range index {
@@ -58,7 +56,7 @@ func (s *signed) SubHessian(w []float64, index []int) vem.Hessian {
 		s.place = append(s.place, len(s.distinct)-1)
 	}
 	s.gram.Resize(len(s.distinct), len(s.distinct))
-	s.columns(s.distinct).Gram(blas64.General(s.gram), nil)
+	s.columns(s.distinct).Gram(linop.Block(s.gram), nil)
 
 	s.hessian.Resize(len(index), len(index))
 	clear(s.hessian.Data)
@@ -68,6 +66,5 @@ func (s *signed) SubHessian(w []float64, index []int) vem.Hessian {
 			dst[b] = products[to] * float64(1-2*((index[a]^index[b])&1))
 		}
 	}
-	s.view.SetRawMatrix(blas64.General(s.hessian))
-	return vem.Dense(&s.view)
+	return vem.Dense(linop.NewDense(linop.Block(s.hessian)))
 }

@@ -45,7 +45,7 @@ func TestSolverMatchesColdSolves(t *testing.T) {
 			}
 			r := resolve(t, s, engine)
 			testutil.Near(t, "objective", r.Objective, solve(t, p, orthant.Auto, orthant.Optimal).Objective, 2e-6)
-			clear(r.X) // which is the caller's own
+			clear(r.X)                                                                          // which is the caller's own
 			if again := resolve(t, s, engine); again.Iterations > 1 && engine != orthant.ADMM { // which moves before it measures
 				t.Errorf("%v: %d iterations to solve %+v again", engine, again.Iterations, r.Report)
 			}

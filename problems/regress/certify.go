@@ -10,11 +10,11 @@ import (
 )
 
 // measure evaluates the samples at the current point, and finds its dual point and
-// the pull of that on every coordinate. It is the one pass over the whole data.
+// the pull of that with every column. It is the one pass over the whole data.
 func (f *fitter) measure(ctx context.Context, m *monitor.Monitor) error {
 	sub := &f.sub
 	sub.moveTo(sub.v)
-	if _, smooth := sub.loss.(smoothLoss); smooth {
+	if !isPiecewise(sub.loss) {
 		copy(sub.dual, sub.slope)
 	}
 	if err := sub.checkConvex(); err != nil {
@@ -23,7 +23,10 @@ func (f *fitter) measure(ctx context.Context, m *monitor.Monitor) error {
 	f.estimateNoise(sub.size(sub.dual))
 	if !sub.noDual {
 		sub.confine(sub.dual, sub.scratch)
-		if err := f.balancer.balance(ctx, m, sub, f.set.narrow(f.noise), f.strength); err != nil {
+		noise := kernel.Borrow(len(sub.v))
+		defer noise.Return()
+		kernel.Pick(noise.Data, f.noise, f.set.coordinates)
+		if err := f.balancer.balance(ctx, m, sub, noise.Data, f.strength); err != nil {
 			return err
 		}
 	}
@@ -47,7 +50,8 @@ func (f *fitter) certify(ctx context.Context, m *monitor.Monitor) (c orthant.Cer
 		c.Gap = math.Inf(1)
 		m.Stop(orthant.Stalled)
 	case sub.noDual:
-		c.DualResidual = monitor.Ratio(f.stationarity(), max(sub.size(sub.dual), 1e-6*f.strength))
+		const vanished = 1e-6 // of the first slopes: those of an exact fit give no scale
+		c.DualResidual = monitor.Ratio(f.stationarity(), max(sub.size(sub.dual), vanished*f.strength))
 	default:
 		f.bound.offer(f.dualValue(1), 1)
 		if scale := f.penalty.admissible(f.v, f.pull, f.noise); scale < 1 {
@@ -65,6 +69,7 @@ type bound struct {
 	scale  float64 // of θ, which gave that
 }
 
+// offer records the bound that scale·θ gives, unless it is NaN.
 func (b *bound) offer(value, scale float64) {
 	if value > b.latest {
 		b.latest, b.scale, b.best = value, scale, max(b.best, value)
@@ -123,7 +128,8 @@ func (f *fitter) separated() bool {
 		return false
 	}
 	sub.a.Apply(sub.scratch, ray)
-	rounding, wrong := 1e-10*kernel.Norm1(ray), 0.0
+	const margin = 1e-10 // safely above the rounding in a prediction
+	rounding, wrong := margin*kernel.Norm1(ray), 0.0
 	for i, eta := range sub.scratch {
 		if sub.weights[i] > 0 && !(sub.y[i]*eta > rounding) {
 			wrong++

@@ -10,6 +10,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/folds"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/parallel"
 )
 
@@ -35,31 +36,30 @@ type Validation struct {
 // Each fold standardizes by its own samples. Folds run in parallel, as far as memory
 // allows, and report no progress.
 func CrossValidate(ctx context.Context, p Problem, grid Grid, split orthant.Folds, settings orthant.Settings) (Validation, error) {
-	clock := startClock(settings)
+	ctx, m, err := start(ctx, p.Reducer, settings)
+	if err != nil {
+		return Validation{}, err
+	}
 	s, err := NewSolver(p)
 	if err != nil {
 		return Validation{}, err
 	}
 	d := s.fitter.data
-	if ctx, err = d.admit(ctx, settings); err != nil {
-		return Validation{}, err
-	}
 	if split, err = d.deal(split); err != nil {
 		return Validation{}, err
 	}
 	v := Validation{Folds: split.Count, Status: orthant.Optimal}
-	if v.Path, err = s.fitter.path(ctx, grid, clock); err != nil {
+	if v.Path, err = s.fitter.path(ctx, m, grid); err != nil {
 		return Validation{}, err
 	}
 	values := make([]float64, len(v.Path))
 	for k, point := range v.Path {
 		values[k], v.Status = point.L1, worse(v.Status, point.Status)
 	}
-	clock.settings.Progress = nil
 	trials := make([]trial, split.Count)
 	parallel.For(len(trials), d.foldWorkers(), func(_, fold int) {
 		if !endsPath(v.Status) {
-			trials[fold].run(ctx, d, split.Of, fold, values, clock)
+			trials[fold].run(ctx, m, d, split.Of, fold, values)
 		}
 	})
 	for _, t := range trials {
@@ -128,7 +128,7 @@ type trial struct {
 }
 
 // run holds the fold out by giving it no weight, so the data is not copied.
-func (t *trial) run(ctx context.Context, d *data, of []int, fold int, values []float64, clock clock) {
+func (t *trial) run(ctx context.Context, m *monitor.Monitor, d *data, of []int, fold int, values []float64) {
 	var rows []int
 	var y, heldWeights []float64
 	weights := slices.Clone(d.weights)
@@ -150,7 +150,7 @@ func (t *trial) run(ctx context.Context, d *data, of []int, fold int, values []f
 	}
 	x, held := d.x.SelectRows(rows), newSamples(d, y, heldWeights)
 	t.status = orthant.Optimal
-	t.err = f.follow(ctx, values, clock, func(_ int, r Result) {
+	t.err = f.fitEach(ctx, m, nil, values, func(_ int, r Result) {
 		if t.status = worse(t.status, r.Status); endsPath(r.Status) {
 			return
 		}
@@ -159,10 +159,15 @@ func (t *trial) run(ctx context.Context, d *data, of []int, fold int, values []f
 			r.Intercept += kernel.Dot(d.offset, r.X)
 		}
 		addConstant(held.eta, r.Intercept)
-		t.errors = append(t.errors, held.evaluate())
+		loss := held.evaluate()
+		if math.IsNaN(loss) { // a prediction has overflowed
+			loss = math.Inf(1)
+		}
+		t.errors = append(t.errors, loss)
 	})
 }
 
+// summarize sets the errors, and the points that they pick.
 func (v *Validation) summarize(trials []trial) {
 	trials = slices.DeleteFunc(trials, func(t trial) bool { return t.weight == 0 })
 	v.Best, v.Sparsest = len(v.Path)-1, len(v.Path)-1

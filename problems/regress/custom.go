@@ -32,6 +32,7 @@ func Differentiate(f func(y float64, eta hyperdual.Number) hyperdual.Number) Cus
 	}}
 }
 
+// String returns "custom".
 func (Custom) String() string { return "custom" }
 
 func (c Custom) traits() (traits, error) {

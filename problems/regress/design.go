@@ -1,12 +1,6 @@
 package regress
 
-import (
-	"math"
-
-	"github.com/orthant-opt/orthant"
-	"github.com/orthant-opt/orthant/internal/kernel"
-	"github.com/orthant-opt/orthant/linop"
-)
+import "math"
 
 // A column is a feature as the solver sees it, (x[:, source] − center)·gain: with
 // no mean if there is an intercept, and of unit size. The solver's coordinates
@@ -36,17 +30,11 @@ func newDesign(d *data, m moments) design {
 		ds.add(intercept, 1, 1)
 		ds.start = append(ds.start, 1)
 	}
-	shape := func(j int) (center, spread float64) {
-		if d.NoIntercept {
-			return 0, math.Hypot(m.mean[j], m.deviation[j])
-		}
-		return m.mean[j], m.deviation[j]
-	}
 	for g := range len(start) - 1 {
 		// A group's norm survives only a scale that its members share.
 		members, shared, forced := order[start[g]:start[g+1]], 0.0, false
 		for _, j := range members {
-			_, spread := shape(j)
+			_, spread := m.shape(j, !d.NoIntercept)
 			lower, upper := d.bounds(j)
 			shared, forced = max(shared, spread), forced || lower > 0 || upper < 0
 		}
@@ -54,7 +42,7 @@ func newDesign(d *data, m moments) design {
 			continue
 		}
 		for _, j := range members {
-			center, spread := shape(j)
+			center, spread := m.shape(j, !d.NoIntercept)
 			unit := shared
 			if d.Standardize {
 				unit = spread
@@ -94,98 +82,5 @@ func (ds *design) price(terms []term, p *Problem, l1, l2 float64) {
 				terms[k].l2 /= unit * unit
 			}
 		}
-	}
-}
-
-// A view is some columns of a matrix, centered and scaled inside each product.
-type view struct {
-	x       orthant.Operator
-	columns []column
-}
-
-func (v *view) Dims() (rows, cols int) {
-	rows, _ = v.x.Dims()
-	return rows, len(v.columns)
-}
-
-func (v *view) Apply(dst, x []float64) {
-	wide, scratch := v.borrow(1)
-	defer scratch.Return()
-	offset := v.widen(wide.Data, x)
-	v.x.Apply(dst, wide.Data)
-	addConstant(dst, offset)
-}
-
-func (v *view) ApplyT(dst, y []float64) {
-	wide, scratch := v.borrow(1)
-	defer scratch.Return()
-	v.x.ApplyT(wide.Data, y)
-	v.narrow(dst, wide.Data, kernel.Sum(y))
-}
-
-func (v *view) ApplyBlock(dst, x linop.Block) {
-	wide, scratch := v.borrow(x.Rows)
-	defer scratch.Return()
-	offsets := kernel.Borrow(x.Rows)
-	defer offsets.Return()
-	for k := range x.Rows {
-		offsets.Data[k] = v.widen(wide.Row(k), kernel.Matrix(x).Row(k))
-	}
-	linop.ApplyBlock(v.x, dst, linop.Block(wide))
-	for k, offset := range offsets.Data {
-		addConstant(kernel.Matrix(dst).Row(k), offset)
-	}
-}
-
-func (v *view) ApplyBlockT(dst, y linop.Block) {
-	wide, scratch := v.borrow(y.Rows)
-	defer scratch.Return()
-	linop.ApplyBlockT(v.x, linop.Block(wide), y)
-	for k := range y.Rows {
-		v.narrow(kernel.Matrix(dst).Row(k), wide.Row(k), kernel.Sum(kernel.Matrix(y).Row(k)))
-	}
-}
-
-// borrow returns temporary vectors with an entry for each column of x.
-func (v *view) borrow(vectors int) (kernel.Matrix, *kernel.Scratch) {
-	_, cols := v.x.Dims()
-	return borrowMatrix(vectors, cols)
-}
-
-func borrowMatrix(rows, cols int) (kernel.Matrix, *kernel.Scratch) {
-	s := kernel.Borrow(rows * cols)
-	return kernel.Matrix{Rows: rows, Cols: cols, Data: s.Data, Stride: cols}, s
-}
-
-// widen turns coordinates into coefficients of x, and returns the constant that
-// completes the product.
-func (v *view) widen(wide, coordinates []float64) (offset float64) {
-	clear(wide)
-	for k, c := range v.columns {
-		w := coordinates[k] * c.gain
-		if offset -= w * c.center; c.source >= 0 {
-			wide[c.source] = w
-		}
-	}
-	return offset
-}
-
-// narrow turns wide = xᵀy into the view's product, given the sum of y.
-func (v *view) narrow(dst, wide []float64, sum float64) {
-	for k, c := range v.columns {
-		product := -c.center * sum
-		if c.source >= 0 {
-			product += wide[c.source]
-		}
-		dst[k] = product * c.gain
-	}
-}
-
-func addConstant(x []float64, c float64) {
-	if c == 0 {
-		return
-	}
-	for i := range x {
-		x[i] += c
 	}
 }

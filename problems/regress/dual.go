@@ -9,7 +9,7 @@ import (
 )
 
 // A balancer corrects a dual point where scaling cannot. A θ bounds the optimum
-// only if it pulls on each coordinate no harder than the penalty can pull back.
+// only if its correlation with each column is within the slopes of the penalty.
 // Shrinking θ sees to that, but not for a coordinate with no penalty, and only at
 // great loss for one with a weak penalty. For those, θ takes the change that a
 // Newton step in these coordinates would make to the slopes of the loss.
@@ -30,10 +30,13 @@ const (
 	// penalty counts as weak.
 	weakness = 1e-5
 
+	// nearOptimum is the largest residual, beside the size of θ, that is worth correcting.
+	nearOptimum = 0.01
+
 	balancePasses = 6
 )
 
-// balance corrects the dual point of sub, until the pull on each weak coordinate is
+// balance corrects the dual point of sub, until the pull of each weak coordinate is
 // within noise[j] of a subgradient. strength is the size of the slopes at the start.
 func (b *balancer) balance(ctx context.Context, m *monitor.Monitor, sub *subproblem, noise []float64, strength float64) error {
 	weak := b.findWeak(sub, strength)
@@ -54,7 +57,7 @@ func (b *balancer) balance(ctx context.Context, m *monitor.Monitor, sub *subprob
 		switch {
 		case worst == 0:
 			return nil
-		case pass == balancePasses || !(worst < 0.01*sub.size(sub.dual)): // v is too far from the optimum
+		case pass == balancePasses || !(worst < nearOptimum*sub.size(sub.dual)):
 			copy(sub.dual, b.original)
 			return nil
 		}
@@ -101,7 +104,7 @@ func (b *balancer) enroll(sub *subproblem, noise []float64) (worst float64) {
 // moves as far as it is from the ends of its range.
 func (b *balancer) measureRoom(sub *subproblem) {
 	b.room = append(b.room[:0], sub.curvature...)
-	if _, smooth := sub.loss.(smoothLoss); smooth {
+	if !isPiecewise(sub.loss) {
 		return
 	}
 	for i, theta := range sub.dual {

@@ -5,10 +5,46 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/admm"
+	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/spg"
 )
+
+// checkEngine requires an engine that fits the loss.
+func checkEngine(engine orthant.Engine, loss Loss) error {
+	fit := []orthant.Engine{orthant.Newton, orthant.ADMM, orthant.SPG}
+	if isPiecewise(loss) {
+		fit = []orthant.Engine{orthant.PMM}
+	}
+	return check.Engine(engine, "the "+loss.String()+" loss", fit...)
+}
+
+// method returns the engine that stands for the one asked for, and its minimizer.
+func (f *fitter) method(engine orthant.Engine) (orthant.Engine, minimizer) {
+	switch {
+	case engine != orthant.Auto:
+	case isPiecewise(f.data.Loss):
+		engine = orthant.PMM
+	case f.data.Backend != nil:
+		engine = orthant.ADMM
+	default:
+		engine = orthant.Newton
+	}
+	if f.methods[engine] == nil {
+		switch engine {
+		case orthant.PMM:
+			f.methods[engine] = new(byPMM)
+		case orthant.ADMM:
+			f.methods[engine] = new(byADMM)
+		case orthant.SPG:
+			f.methods[engine] = new(bySPG)
+		default:
+			f.methods[engine] = newNewton(f.data.traits)
+		}
+	}
+	return engine, f.methods[engine]
+}
 
 // meanLoss is the smooth part of a subproblem, as the engines see it.
 type meanLoss struct {

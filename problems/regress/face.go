@@ -38,9 +38,7 @@ func (f *face) set(h *hessian, residual []float64) {
 	kernel.ResizeAll(len(f.free), &f.rhs, &f.step, &f.shift, &f.bend)
 	kernel.ResizeAll(len(residual), &f.wide, &f.product)
 	clear(f.shift)
-	for k, j := range f.free {
-		f.rhs[k] = residual[j]
-	}
+	kernel.Pick(f.rhs, residual, f.free)
 }
 
 // addPenalty adds the curvature of p at v. That of a group's norm is
@@ -75,7 +73,7 @@ func (f *face) factorize() {
 				row[l] = source[i]
 			}
 			if row[k] = (row[k] + f.shift[k]) * (1 + ridge); row[k] <= 0 {
-				row[k] = 1 // a column of zeros, on which nothing pulls
+				row[k] = 1 // a column of zeros, whose right-hand side is zero too
 			}
 		}
 		for _, g := range f.groups {
@@ -124,17 +122,8 @@ func (f *face) solveIteratively(ctx context.Context, m *monitor.Monitor, goal fl
 // spread returns x, which has an entry for each free coordinate, with zeros for the rest.
 func (f *face) spread(x []float64) []float64 {
 	clear(f.wide)
-	for k, j := range f.free {
-		f.wide[j] = x[k]
-	}
+	kernel.Scatter(f.wide, x, f.free)
 	return f.wide
-}
-
-// pick sets dst to the entries of wide at the free coordinates.
-func (f *face) pick(dst, wide []float64) {
-	for k, j := range f.free {
-		dst[k] = wide[j]
-	}
 }
 
 func (f *face) Dims() (rows, cols int)  { return len(f.free), len(f.free) }

@@ -24,7 +24,7 @@ type fitter struct {
 	methods  map[orthant.Engine]minimizer
 	balancer balancer
 
-	pull, noise []float64 // on each coordinate, and its rounding error
+	pull, noise []float64 // of each column with θ, and its rounding error
 	measured    bool      // the samples and the pull are those at v
 	bound       bound
 	strength    float64 // the size of the loss's slopes with no model
@@ -39,7 +39,8 @@ func newFitter(d *data, weights []float64, m moments) (*fitter, error) {
 	f := &fitter{data: d, design: newDesign(d, m), methods: map[orthant.Engine]minimizer{}}
 	f.whole, f.penalty = view{d.product, f.columns}, penalty{make([]term, len(f.columns)), f.start}
 	kernel.ResizeAll(len(f.columns), &f.v, &f.pull, &f.noise, &f.bestV)
-	f.set.member, f.set.screened = make([]bool, f.penalty.blocks()), make([]bool, f.penalty.blocks())
+	f.set.members.Reset(f.penalty.blocks())
+	f.set.screened = make([]bool, f.penalty.blocks())
 
 	a := &subset{data: d}
 	f.sub = subproblem{samples: newSamples(d, d.y, weights), a: a, hessian: newHessian(a)}

@@ -71,7 +71,8 @@ const (
 // limit returns the most entries that the stored matrix may have. Its factor
 // takes as many again.
 func (h *hessian) limit() int {
-	return max(int(0.4*h.a.data.entries/h.processes), 4*freeEntries)
+	const share = 0.4 // of the data's entries, so that the two are smaller than it
+	return max(int(share*h.a.data.entries/h.processes), 4*freeEntries)
 }
 
 // buildCost returns the cost of the matrix's rows beyond those known.

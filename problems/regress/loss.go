@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
@@ -45,17 +44,17 @@ type smoothLoss interface {
 	conjugate(dst, y, theta []float64)
 }
 
-// A piecewiseLoss is max(lo·(η − y), hi·(η − y)), where lo and hi are its slopes.
-// It brings its own method, which must leave the multipliers of the samples in
-// [subproblem.dual].
-type piecewiseLoss interface {
-	Loss
-	minimizer() minimizer
+// isPiecewise reports whether the loss is max(lo·(η − y), hi·(η − y)), where lo and hi
+// are its slopes. All are that are not smooth.
+func isPiecewise(loss Loss) bool {
+	_, smooth := loss.(smoothLoss)
+	return !smooth
 }
 
 // Squared is the loss (y − η)²/2.
 type Squared struct{}
 
+// String returns "squared".
 func (Squared) String() string { return "squared" }
 
 func (Squared) traits() (traits, error) {
@@ -83,6 +82,7 @@ type Huber struct {
 	Delta float64 // zero means 1
 }
 
+// String returns "huber".
 func (Huber) String() string { return "huber" }
 
 func (h Huber) traits() (traits, error) {
@@ -112,6 +112,7 @@ func (Huber) conjugate(dst, y, theta []float64) { Squared{}.conjugate(dst, y, th
 // greater stands for y = +1, and the lesser for −1.
 type Logistic struct{}
 
+// String returns "logistic".
 func (Logistic) String() string { return "logistic" }
 
 func (Logistic) traits() (traits, error) {
@@ -154,12 +155,3 @@ func (Logistic) conjugate(dst, y, theta []float64) {
 
 // epsilon is the spacing of floating-point numbers at 1.
 const epsilon = 0x1p-52
-
-// checkEngine requires an engine that fits the loss.
-func checkEngine(engine orthant.Engine, loss Loss) error {
-	fit := []orthant.Engine{orthant.Newton, orthant.ADMM, orthant.SPG}
-	if _, ok := loss.(piecewiseLoss); ok {
-		fit = []orthant.Engine{orthant.PMM}
-	}
-	return check.Engine(engine, "the "+loss.String()+" loss", fit...)
-}

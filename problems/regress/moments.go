@@ -14,6 +14,15 @@ import (
 // deviation is exactly zero for a constant column, and for no other.
 type moments struct{ mean, deviation []float64 }
 
+// shape returns what is taken out of column j, and the root mean square of the rest.
+func (m moments) shape(j int, centered bool) (center, spread float64) {
+	if centered {
+		return m.mean[j], m.deviation[j]
+	}
+	return 0, math.Hypot(m.mean[j], m.deviation[j])
+}
+
+// far reports whether column j is far from zero beside its spread.
 func (m moments) far(j int) bool {
 	return m.deviation[j] > 0 && math.Abs(m.mean[j]) > farOffset*m.deviation[j]
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // byNewton is the proximal Newton method: it minimizes the penalty plus a quadratic
@@ -45,44 +46,53 @@ func (n *byNewton) minimize(ctx context.Context, sub *subproblem, settings ortha
 			copy(sub.v, n.model.u)
 			break
 		}
-		kept := sub.hessian.worthKeeping(n.rate)
-		if !kept {
-			sub.curve(n.damping)
-		}
-		if err = n.model.solve(ctx, &m, sub, max(goal/2, forcing*violation)); err != nil {
-			break
-		}
-		n.moved, n.fall = append(n.moved[:0], sub.v...), append(n.fall[:0], sub.pulled...)
-		step := n.search(sub)
-		if !kept {
-			n.adaptDamping(step)
-		}
-		previous := violation
-		violation, err = sub.violation(), sub.checkConvex()
-		if n.rate = violation / previous; step < 1 {
-			n.rate = 1
-		}
-		if !sub.flat && sub.hessian.worthKeeping(n.rate) {
-			kernel.Combine(n.moved, 1, sub.v, -1, n.moved)
-			kernel.Axpy(n.fall, -1, sub.pulled)
-			sub.hessian.learn(n.moved, n.fall, sub.mean(sub.curvature))
-		}
+		violation, err = n.step(ctx, &m, sub, violation, goal)
 	}
 	return m.Report(), err
 }
 
+// step takes one Newton step from a point with the given violation, and returns the new one.
+func (n *byNewton) step(ctx context.Context, m *monitor.Monitor, sub *subproblem, previous, goal float64) (violation float64, err error) {
+	fresh := !sub.hessian.worthKeeping(n.rate)
+	if fresh {
+		sub.curve(n.damping)
+	}
+	if err := n.model.solve(ctx, m, sub, max(goal/2, forcing*previous)); err != nil {
+		return previous, err
+	}
+	n.moved, n.fall = append(n.moved[:0], sub.v...), append(n.fall[:0], sub.pulled...)
+	length := n.search(sub)
+	if fresh {
+		n.adaptDamping(length)
+	}
+	violation, err = sub.violation(), sub.checkConvex()
+	if n.rate = violation / previous; length < 1 {
+		n.rate = 1
+	}
+	if !sub.flat && sub.hessian.worthKeeping(n.rate) {
+		kernel.Combine(n.moved, 1, sub.v, -1, n.moved)
+		kernel.Axpy(n.fall, -1, sub.pulled)
+		sub.hessian.learn(n.moved, n.fall, sub.mean(sub.curvature))
+	}
+	return violation, err
+}
+
+// adaptDamping follows Levenberg and Marquardt: less after a full step, and more after
+// a short one.
 func (n *byNewton) adaptDamping(step float64) {
+	const short, firstDamping = 0.25, 1e-6
 	switch {
 	case step == 1:
 		n.damping = max(n.damping/10, leastDamping)
-	case step < 0.25:
-		n.damping = min(max(n.damping*10, 1e-6), 1)
+	case step < short:
+		n.damping = scalar.Clamp(n.damping*10, firstDamping, 1)
 	}
 }
 
 // search moves v toward the model's minimum, by Armijo's rule, and returns the
 // fraction of the way that it went.
 func (n *byNewton) search(sub *subproblem) (step float64) {
+	const sufficient, shortest = 1e-4, 1e-20 // shares of the predicted fall, and of the way
 	u := n.model.u
 	n.from, n.along = append(n.from[:0], sub.eta...), kernel.Resize(n.along, len(sub.eta))
 	n.trial = kernel.Resize(n.trial, len(u))
@@ -93,12 +103,12 @@ func (n *byNewton) search(sub *subproblem) (step float64) {
 	before := sub.value + penalty
 	slope := min(sub.penalty.Value(u)-penalty-kernel.Dot(sub.pulled, n.trial), 0)
 	rounding := 64 * epsilon * math.Abs(before)
-	for step = 1; step > 1e-20; step *= max(step/2, 0.25) {
+	for step = 1; step > shortest; step *= max(step/2, 0.25) {
 		for j := range u {
 			n.trial[j] = sub.penalty.terms[j].clip(u[j] + (1-step)*(sub.v[j]-u[j]))
 		}
 		kernel.Combine(sub.eta, 1, n.from, step, n.along)
-		if sub.evaluate()+sub.penalty.Value(n.trial) <= before+1e-4*step*slope+rounding {
+		if sub.evaluate()+sub.penalty.Value(n.trial) <= before+sufficient*step*slope+rounding {
 			copy(sub.v, n.trial)
 			return step
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/monitor"
 )
 
 // A Grid is the values of L1 along a path. The zero value asks for 100 of them,
@@ -84,31 +85,31 @@ func (p Point) Result() Result {
 // The iteration limit holds for each fit, and the time limit for all together. The
 // path ends early with the first fit that is out of time, cancelled or unbounded.
 func Path(ctx context.Context, p Problem, grid Grid, settings orthant.Settings) ([]Point, error) {
-	clock := startClock(settings)
+	ctx, m, err := start(ctx, p.Reducer, settings)
+	if err != nil {
+		return nil, err
+	}
 	s, err := NewSolver(p)
 	if err != nil {
 		return nil, err
 	}
-	if ctx, err = s.fitter.data.admit(ctx, settings); err != nil {
-		return nil, err
-	}
-	return s.fitter.path(ctx, grid, clock)
+	return s.fitter.path(ctx, m, grid)
 }
 
-func (f *fitter) path(ctx context.Context, grid Grid, clock clock) (points []Point, err error) {
-	values, err := f.lay(ctx, grid, clock)
+func (f *fitter) path(ctx context.Context, m *monitor.Monitor, grid Grid) (points []Point, err error) {
+	values, err := f.gridValues(ctx, m, grid)
 	if err != nil {
 		return nil, err
 	}
-	err = f.follow(ctx, values, clock, func(k int, r Result) { points = append(points, f.data.point(values[k], r)) })
+	err = f.fitEach(ctx, m, m.Relay(), values, func(k int, r Result) { points = append(points, f.data.point(values[k], r)) })
 	return points, err
 }
 
-// follow fits each value of L1 in turn, until one ends the path.
-func (f *fitter) follow(ctx context.Context, values []float64, clock clock, visit func(k int, r Result)) error {
+// fitEach fits each value of L1 in turn, until one ends the path.
+func (f *fitter) fitEach(ctx context.Context, m *monitor.Monitor, progress func(orthant.Report), values []float64, visit func(k int, r Result)) error {
 	for k, l1 := range values {
 		f.setPenalty(l1, f.data.L2)
-		report, err := f.solve(ctx, clock.remaining())
+		report, err := f.solve(ctx, nextFit(m, progress))
 		if err != nil {
 			return err
 		}
@@ -123,12 +124,12 @@ func endsPath(s orthant.Status) bool {
 	return s == orthant.TimeLimit || s == orthant.Cancelled || s == orthant.Unbounded
 }
 
-// lay returns the values of the grid.
-func (f *fitter) lay(ctx context.Context, grid Grid, clock clock) ([]float64, error) {
+// gridValues returns the values of L1, with the defaults that [Grid] describes.
+func (f *fitter) gridValues(ctx context.Context, m *monitor.Monitor, grid Grid) ([]float64, error) {
 	if err := cmp.Or(f.data.same("the grid", grid), grid.check()); err != nil || grid.Values != nil {
 		return slices.Clone(grid.Values), err
 	}
-	top, err := f.largestL1(ctx, clock.remaining())
+	top, err := f.largestL1(ctx, m)
 	if err != nil || top <= grid.Last || grid.Last > 0 && grid.Count == 1 {
 		return []float64{grid.Last}, err
 	}
@@ -147,15 +148,15 @@ func (f *fitter) lay(ctx context.Context, grid Grid, clock clock) ([]float64, er
 
 // largestL1 fits the model with every penalized coefficient held as near to zero as
 // its bounds allow, and returns the least L1 that would hold them there.
-func (f *fitter) largestL1(ctx context.Context, settings orthant.Settings) (top float64, err error) {
+func (f *fitter) largestL1(ctx context.Context, m *monitor.Monitor) (top float64, err error) {
+	const tolerance = 1e-9 // a correlation has about half the digits of the gap
 	f.setPenalty(1, f.data.L2)
 	for j, t := range f.penalty.terms {
 		if t.l1 > 0 {
 			f.penalty.terms[j].lower, f.penalty.terms[j].upper = t.clip(0), t.clip(0)
 		}
 	}
-	settings.Tolerance, settings.Progress = min(cmp.Or(settings.Tolerance, 1), 1e-9), nil
-	if _, err := f.solve(ctx, settings); err != nil {
+	if _, err := f.solve(ctx, m.Inner(min(m.Tolerance(), tolerance))); err != nil {
 		return 0, err
 	}
 	f.setPenalty(1, f.data.L2)

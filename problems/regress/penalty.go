@@ -4,14 +4,16 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A penalty is a sum over consecutive blocks of coordinates, each of which pays
 // l1·‖v‖₂ + l2·‖v‖²/2 and has to stay within its bounds. A block is one coordinate,
 // or a group whose bounds restrict only signs.
 //
-// Its methods speak of a pull, the negative gradient of the loss. At the optimum
-// the pull is a subgradient of the penalty.
+// Its methods take the correlation −Aᵀθ of the columns with a dual point θ. With the
+// loss's slopes as θ, that is the negative gradient of the loss, and at the optimum it
+// is a subgradient of the penalty.
 type penalty struct {
 	terms []term // one for each coordinate; those of a block share l1 and l2
 	start []int  // block g is the coordinates start[g] to start[g+1]
@@ -23,15 +25,7 @@ func (p *penalty) blocks() int              { return len(p.start) - 1 }
 func (p *penalty) block(g int) (lo, hi int) { return p.start[g], p.start[g+1] }
 func (p *penalty) grouped() bool            { return p.blocks() < len(p.terms) }
 
-func (t *term) clip(v float64) float64 {
-	if v < t.lower {
-		return t.lower
-	}
-	if v > t.upper {
-		return t.upper
-	}
-	return v
-}
+func (t *term) clip(v float64) float64 { return scalar.Clamp(v, t.lower, t.upper) }
 
 // unblocked returns the pull, or zero if it presses v against a bound.
 func (t *term) unblocked(v, pull float64) float64 {
@@ -78,7 +72,8 @@ func (p *penalty) Value(v []float64) (sum float64) {
 	return sum
 }
 
-// Prox implements [prox.Operator].
+// Prox implements [prox.Operator]. A group's bounds are a cone, so it may be projected
+// first and shrunk after.
 func (p *penalty) Prox(dst, v []float64, step float64) error {
 	for g := range p.blocks() {
 		lo, hi := p.block(g)
@@ -91,11 +86,8 @@ func (p *penalty) Prox(dst, v []float64, step float64) error {
 		for j := lo; j < hi; j++ {
 			dst[j] = p.terms[j].clip(v[j])
 		}
-		if size := norm(dst[lo:hi]); size > step*t.l1 {
-			kernel.Scale(dst[lo:hi], (1-step*t.l1/size)/(1+step*t.l2), dst[lo:hi])
-		} else {
-			clear(dst[lo:hi])
-		}
+		kernel.Shrink(dst[lo:hi], dst[lo:hi], step*t.l1)
+		kernel.Scale(dst[lo:hi], 1/(1+step*t.l2), dst[lo:hi])
 	}
 	return nil
 }
@@ -176,8 +168,8 @@ func (p *penalty) conjugate(pull []float64, scale float64, noise []float64) (sum
 	return sum
 }
 
-// admissible returns the largest scale, up to 1, at which no penalized block is
-// pulled harder than its penalty pulls back at v.
+// dualScale returns the largest scale, up to 1, at which the correlation of no
+// penalized block exceeds the slope of its penalty at v.
 func (p *penalty) admissible(v, pull, noise []float64) float64 {
 	scale := 1.0
 	for g := range p.blocks() {

@@ -17,6 +17,7 @@ type Quantile struct {
 	Level float64 // between 0 and 1; zero means 0.5, the median
 }
 
+// String returns "quantile".
 func (Quantile) String() string { return "quantile" }
 
 func (q Quantile) traits() (traits, error) {
@@ -32,18 +33,19 @@ func (q Quantile) slopes(float64) (lo, hi float64) {
 	return -level, 1 - level
 }
 
-func (Quantile) minimizer() minimizer { return new(byPMM) }
-
 // Hinge is the loss max(0, 1 − yη) of a linear support vector machine. The response
 // must take two values: the greater stands for y = +1, and the lesser for −1.
 type Hinge struct{}
 
-func (Hinge) String() string                    { return "hinge" }
-func (Hinge) traits() (traits, error)           { return traits{classifies: true}, nil }
-func (Hinge) slopes(y float64) (lo, hi float64) { return min(-y, 0), max(-y, 0) }
-func (Hinge) minimizer() minimizer              { return new(byPMM) }
+// String returns "hinge".
+func (Hinge) String() string { return "hinge" }
 
-// byPMM minimizes with package pmm. Each sample is a row with a kink at its y.
+func (Hinge) traits() (traits, error) { return traits{classifies: true}, nil }
+
+func (Hinge) slopes(y float64) (lo, hi float64) { return min(-y, 0), max(-y, 0) }
+
+// byPMM minimizes with package pmm. Each sample is a row with a kink at its y, and
+// the rows' multipliers become the subproblem's dual.
 type byPMM struct {
 	solver pmm.Solver
 	rows   rowMatrix

@@ -3,7 +3,6 @@ package regress
 import (
 	"cmp"
 	"math"
-	"reflect"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -65,11 +64,13 @@ func (p *Problem) checkSamples(x linop.Matrix) error {
 
 // checkModel validates the loss and the penalty, for the given number of features.
 func (p *Problem) checkModel(features int) error {
-	if reflect.TypeOf(p.Loss).Kind() == reflect.Pointer {
-		return check.Errorf(orthant.ErrInvalid, "Loss", check.Whole, "is a %T, and must be given by value", p.Loss)
+	switch p.Loss.(type) {
+	case Squared, Huber, Logistic, Quantile, Hinge, Custom:
+	default:
+		return check.Errorf(orthant.ErrInvalid, "Loss", check.Whole, "is a %T, and must be one of this package's losses, given by value", p.Loss)
 	}
 	_, err := p.Loss.traits()
-	if _, ok := p.Loss.(piecewiseLoss); ok && (p.Reducer != nil || p.Backend != nil || p.Groups != nil) {
+	if isPiecewise(p.Loss) && (p.Reducer != nil || p.Backend != nil || p.Groups != nil) {
 		err = check.Errorf(orthant.ErrEngine, "Loss", check.Whole, "is %v; groups, devices and clusters need a smooth loss", p.Loss)
 	}
 	err = cmp.Or(err,
@@ -81,6 +82,11 @@ func (p *Problem) checkModel(features int) error {
 	if err != nil || p.Groups == nil {
 		return err
 	}
+	return p.checkGroups(features)
+}
+
+// checkGroups requires that the members of a group can share one penalty.
+func (p *Problem) checkGroups(features int) error {
 	if err := check.Len("Groups", len(p.Groups), features); err != nil {
 		return err
 	}

@@ -31,6 +31,10 @@ const (
 	gradientSteps  = 40  // in a sweep without a stored hessian
 	faceProducts   = 200 // in a step without one
 	refineProducts = 30
+
+	roughStep    = 0.01 // the residual of a step on a face that may yet change, beside its first
+	refinedStep  = 1e-9 // and of a step through the data
+	shortestStep = 1e-7
 )
 
 // solve starts from the subproblem's v, and stops once the residual is within goal.
@@ -143,8 +147,8 @@ func (q *quadraticModel) stepOnFace(ctx context.Context, m *monitor.Monitor, goa
 	switch f := &q.face; {
 	case !q.findFace():
 	case !f.factored:
-		if goal /= 2; !q.sub.penalty.smooth() { // the face may yet change
-			goal = max(goal, 0.01*kernel.Norm2(f.rhs))
+		if goal /= 2; !q.sub.penalty.smooth() {
+			goal = max(goal, roughStep*kernel.Norm2(f.rhs))
 		}
 		err = f.solveIteratively(ctx, m, goal, faceProducts)
 		q.backtrack(q.sub.hessian.Apply)
@@ -161,7 +165,7 @@ func (q *quadraticModel) stepOnFace(ctx context.Context, m *monitor.Monitor, goa
 // its condition number, and is blind to directions that the data still resolves.
 func (q *quadraticModel) refine(ctx context.Context, m *monitor.Monitor) (err error) {
 	if f := &q.face; q.findFace() && f.factored {
-		err = f.solveIteratively(ctx, m, 1e-9*kernel.Norm2(f.rhs), refineProducts)
+		err = f.solveIteratively(ctx, m, refinedStep*kernel.Norm2(f.rhs), refineProducts)
 		q.backtrack(q.sub.hessian.applyExact)
 	}
 	return err
@@ -169,7 +173,7 @@ func (q *quadraticModel) refine(ctx context.Context, m *monitor.Monitor) (err er
 
 // backtrack shortens the face's step until its projection lowers the model.
 func (q *quadraticModel) backtrack(multiply func(dst, x []float64)) {
-	for step := 1.0; step > 1e-7; step /= 4 {
+	for step := 1.0; step > shortestStep; step /= 4 {
 		if q.project(step); q.try(multiply) {
 			return
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // progress is what a solve remembers from round to round.
@@ -19,11 +20,15 @@ type progress struct {
 
 const (
 	defaultIterations = 1_000_000
-	idleRounds        = 5
+	idleRounds        = 5     // without progress, before a solve has stalled
+	objectiveRounding = 1e-13 // the relative error in an objective
 )
 
 // solve minimizes under the present penalty, and leaves the best point in f.v.
 func (f *fitter) solve(ctx context.Context, settings orthant.Settings) (orthant.Report, error) {
+	if err := checkEngine(settings.Engine, f.data.Loss); err != nil {
+		return orthant.Report{}, err
+	}
 	engine, method := f.method(settings.Engine)
 	m, err := monitor.Start(ctx, settings, engine, defaultIterations)
 	if err != nil {
@@ -55,33 +60,6 @@ func (f *fitter) solve(ctx context.Context, settings orthant.Settings) (orthant.
 	}
 }
 
-// method returns the engine that stands for the one asked for, and its minimizer.
-func (f *fitter) method(engine orthant.Engine) (orthant.Engine, minimizer) {
-	piecewise, isPiecewise := f.data.Loss.(piecewiseLoss)
-	switch {
-	case engine != orthant.Auto:
-	case isPiecewise:
-		engine = orthant.PMM
-	case f.data.Backend != nil:
-		engine = orthant.ADMM
-	default:
-		engine = orthant.Newton
-	}
-	if f.methods[engine] == nil {
-		switch engine {
-		case orthant.PMM:
-			f.methods[engine] = piecewise.minimizer()
-		case orthant.ADMM:
-			f.methods[engine] = new(byADMM)
-		case orthant.SPG:
-			f.methods[engine] = new(bySPG)
-		default:
-			f.methods[engine] = newNewton(f.data.traits)
-		}
-	}
-	return engine, f.methods[engine]
-}
-
 // begin forgets what held only under the last penalty.
 func (f *fitter) begin(tolerance float64) {
 	// No relative gap can close on an optimum of zero. The floor never asks for
@@ -92,18 +70,18 @@ func (f *fitter) begin(tolerance float64) {
 		f.measured = f.measured && f.v[j] == v
 	}
 	clear(f.set.screened)
-	f.enlist()
+	f.addNeeded()
 	none := orthant.Certificate{Objective: math.Inf(1)}
 	f.progress = progress{best: none, mark: none}
 	copy(f.bestV, f.v)
-	if f.bound.best = math.Inf(-1); !f.sub.noDual {
-		f.bound.best = f.dualValue(0)
+	if f.bound = (bound{best: math.Inf(-1), latest: math.Inf(-1)}); !f.sub.noDual {
+		f.bound.offer(f.dualValue(0), 0)
 	}
 }
 
 // remember keeps the best point, and reports whether the objective has fallen.
 func (f *fitter) remember(c orthant.Certificate) (fallen bool) {
-	rounding := 1e-13 * math.Abs(c.Objective)
+	rounding := objectiveRounding * math.Abs(c.Objective)
 	fallen = c.Objective < f.best.Objective-rounding
 	if fallen || c.Objective <= f.best.Objective+rounding && c.Worst() <= f.best.Worst() {
 		f.best = c
@@ -111,7 +89,8 @@ func (f *fitter) remember(c orthant.Certificate) (fallen bool) {
 	} else if f.bound.best > math.Inf(-1) {
 		f.best.Gap = monitor.Gap(f.best.Objective, f.bound.best, f.floor)
 	}
-	// A fall counts unless closing the gap would take a million like it.
+	// A fall counts unless closing the gap would take a million like it, and so does a
+	// tenth off the certificate.
 	enough := max(rounding, 1e-6*min(f.best.Worst(), 1)*math.Abs(f.best.Objective))
 	if f.idle++; f.best.Objective < f.mark.Objective-enough || f.best.Worst() < 0.9*f.mark.Worst() || f.boost > 1 {
 		f.mark, f.idle = f.best, 0
@@ -138,28 +117,21 @@ func (f *fitter) giveBest(m *monitor.Monitor) orthant.Report {
 	return m.Report()
 }
 
-// descend runs the method on the working set. While blocks outside still have to
-// move, a rough answer is enough to tell which. After that it aims to finish.
+// descend runs the method on the working set, from a point whose certificate is at the
+// given distance.
 func (f *fitter) descend(ctx context.Context, m *monitor.Monitor, method minimizer, distance float64, violated bool) error {
-	const rough, finest = 0.05, 1e-6
-	sub, tolerance := &f.sub, m.Tolerance()/4
+	sub := &f.sub
 	if len(sub.v) == 0 {
 		m.Count(1)
 		return nil
 	}
 	f.measured = false
 	f.lowerBoost()
-	sub.reduction, sub.stubborn = min(max(tolerance/distance, finest), rough), f.tries > 1
-	if f.tries++; violated {
-		sub.reduction, tolerance = rough, max(tolerance, min(distance, 1)*rough*rough)
-	}
-	if violated || f.boost > 1 {
-		f.tries = 0
-	}
+	tolerance := f.aimRound(m.Tolerance(), distance, violated)
 	for k := range sub.penalty.terms {
 		sub.penalty.terms[k].l1 *= f.boost
 	}
-	report, err := method.minimize(ctx, sub, m.Inner(tolerance*math.Pow(0.1, float64(f.idle))))
+	report, err := method.minimize(ctx, sub, m.Inner(tolerance))
 	report.Iterations = max(report.Iterations, 1)
 	m.Absorb(report)
 	for k, j := range f.set.coordinates {
@@ -168,13 +140,29 @@ func (f *fitter) descend(ctx context.Context, m *monitor.Monitor, method minimiz
 	return err
 }
 
+// aimRound sets the subproblem's goal, and returns the gap to ask of it. While blocks
+// outside still have to move, a rough answer is enough to tell which. After that a round
+// aims to finish, and each one without progress asks for another digit.
+func (f *fitter) aimRound(tolerance, distance float64, violated bool) float64 {
+	const rough, finest = 0.05, 1e-6 // reductions of the residual
+	sub := &f.sub
+	tolerance /= 4 // so that the whole problem's gap is safely inside
+	sub.reduction, sub.stubborn = scalar.Clamp(tolerance/distance, finest, rough), f.tries > 1
+	if f.tries++; violated {
+		sub.reduction, tolerance = rough, max(tolerance, min(distance, 1)*rough*rough)
+	}
+	if violated || f.boost > 1 {
+		f.tries = 0
+	}
+	return tolerance * math.Pow(0.1, float64(f.idle))
+}
+
 // lowerBoost brings a small l1 down in stages, where there are more features than
 // samples. Many models then fit the data alike, and a weak penalty alone would take
 // very long to lead from one of them to the sparsest.
 func (f *fitter) lowerBoost() {
 	const firstStage, laterStages = 100, 10
-	_, smooth := f.data.Loss.(smoothLoss)
-	if f.boost == 0 && smooth && f.data.samples < float64(f.data.features) {
+	if f.boost == 0 && !isPiecewise(f.data.Loss) && f.data.samples < float64(f.data.features) {
 		f.boost = min(laterStages/f.penalty.admissible(f.v, f.pull, f.noise)/firstStage, 1/epsilon)
 	}
 	f.boost = max(f.boost/laterStages, 1)

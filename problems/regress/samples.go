@@ -134,6 +134,8 @@ func (s *samples) checkConvex() error {
 		return nil
 	}
 	var err error
+	// Rounding is judged beside the largest curvature, or if all vanish, beside the one
+	// that the slopes suggest.
 	noise := 1e-9 * max(s.largest(kernel.NormInf(s.curvature)), 1e-3*s.size(s.slope)/(1+s.size(s.eta)))
 	for i, h := range s.curvature {
 		if h < -noise && s.weights[i] > 0 {

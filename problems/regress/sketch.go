@@ -54,7 +54,7 @@ func (f *faceHessian) ApplyBlockT(dst, y linop.Block) { f.ApplyBlock(dst, y) }
 
 func (f *faceHessian) Apply(dst, x []float64) {
 	f.hessian.Apply(f.product, (*face)(f).spread(x))
-	(*face)(f).pick(dst, f.product)
+	kernel.Pick(dst, f.product, f.free)
 }
 
 func (f *faceHessian) ApplyBlock(dst, x linop.Block) {
@@ -69,7 +69,7 @@ func (f *faceHessian) ApplyBlock(dst, x linop.Block) {
 		}
 		f.hessian.ApplyBlock(linop.Block(product), linop.Block(wide))
 		for k := range n {
-			(*face)(f).pick(kernel.Matrix(dst).Row(first+k), product.Row(k))
+			kernel.Pick(kernel.Matrix(dst).Row(first+k), product.Row(k), f.free)
 		}
 	}
 }

@@ -3,7 +3,6 @@ package regress
 import (
 	"cmp"
 	"context"
-	"time"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
@@ -29,14 +28,15 @@ func (r Result) Model() Model {
 
 // Solve fits the model.
 func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, error) {
-	clock := startClock(settings)
+	ctx, m, err := start(ctx, p.Reducer, settings)
+	if err != nil {
+		return Result{}, err
+	}
 	s, err := NewSolver(p)
 	if err != nil {
 		return Result{}, err
 	}
-	r, err := s.Solve(ctx, clock.remaining())
-	r.Elapsed = clock.elapsed()
-	return r, err
+	return s.solve(ctx, m)
 }
 
 // A Solver fits one data set under changing penalties. Each solve starts from the
@@ -75,44 +75,39 @@ func (s *Solver) SetPenalty(l1, l2 float64) error {
 	return nil
 }
 
-// Solve fits the model.
+// Solve fits the model under the present penalty.
 func (s *Solver) Solve(ctx context.Context, settings orthant.Settings) (Result, error) {
 	if s.fitter == nil {
 		return Result{}, errNoSolver
 	}
-	ctx, err := s.fitter.data.admit(ctx, settings)
+	ctx, m, err := start(ctx, s.fitter.data.Reducer, settings)
 	if err != nil {
 		return Result{}, err
 	}
-	report, err := s.fitter.solve(ctx, settings)
+	return s.solve(ctx, m)
+}
+
+func (s *Solver) solve(ctx context.Context, m *monitor.Monitor) (Result, error) {
+	report, err := s.fitter.solve(ctx, nextFit(m, m.Relay()))
 	if err != nil {
 		return Result{}, err
 	}
+	report.Elapsed = m.Report().Elapsed
 	return s.fitter.data.widen(s.fitter.result(report)), nil
 }
 
-// admit validates the settings, and returns the context in which to solve.
-func (d *data) admit(ctx context.Context, s orthant.Settings) (context.Context, error) {
-	_, err := monitor.Start(ctx, s, s.Engine, 0)
-	err = cmp.Or(d.agree(cmp.Or(err, checkEngine(s.Engine, d.Loss))), d.same("the settings", s.Tolerance, s.MaxIterations, s.Engine))
-	return monitor.WithReducer(ctx, d.Reducer), err
+// start validates the settings on every process. It returns the context in which to
+// solve, and a monitor that keeps the time for all the fits of one call.
+func start(ctx context.Context, r orthant.Reducer, s orthant.Settings) (context.Context, *monitor.Monitor, error) {
+	m, err := monitor.Start(ctx, s, s.Engine, defaultIterations)
+	c := cluster{r}
+	err = cmp.Or(c.agree(err), c.same("the settings", s.Tolerance, s.MaxIterations, s.Engine))
+	return monitor.WithReducer(ctx, r), &m, err
 }
 
-// A clock spreads one time limit over several steps.
-type clock struct {
-	settings orthant.Settings
-	start    time.Time
-}
-
-func startClock(settings orthant.Settings) clock { return clock{settings, time.Now()} }
-
-func (c clock) elapsed() time.Duration { return time.Since(c.start) }
-
-// remaining returns the settings, with the time that is left.
-func (c clock) remaining() orthant.Settings {
-	s := c.settings
-	if s.TimeLimit > 0 {
-		s.TimeLimit = max(s.TimeLimit-c.elapsed(), 1)
-	}
+// nextFit returns the settings of one fit: the call's own, with the time that is left.
+func nextFit(m *monitor.Monitor, progress func(orthant.Report)) orthant.Settings {
+	s := m.Inner(m.Tolerance())
+	s.Progress = progress
 	return s
 }

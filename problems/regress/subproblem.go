@@ -34,7 +34,7 @@ type subproblem struct {
 	// too nearly dependent for the residual to show the way.
 	stubborn bool
 
-	pulled, residual []float64 // as long as v
+	pulled, residual []float64 // of each column with θ, and of its optimality condition
 }
 
 // A minimizer improves the v of a subproblem. On entry the samples are evaluated at
@@ -50,7 +50,7 @@ func (sub *subproblem) moveTo(v []float64) float64 {
 	return sub.evaluate()
 }
 
-// violation sets pulled from the samples' slopes, and returns the norm of the
+// violation sets the pull from the samples' slopes, and returns the norm of the
 // residual of the optimality conditions at v.
 func (sub *subproblem) violation() float64 {
 	sub.pull(sub.pulled, sub.a, sub.slope)
@@ -72,7 +72,8 @@ func (sub *subproblem) curve(damping float64) {
 	reach := 1.0 // the least distance to the vertex
 	if !sub.classifies && !sub.ofResidual {
 		kernel.Combine(sub.scratch, 1, sub.eta, -1, sub.y)
-		reach = 1e-3*sub.size(sub.scratch) + 1e-300
+		const near = 1e-3 // of the typical distance
+		reach = near*sub.size(sub.scratch) + underflowed
 	}
 	for i, h := range sub.curvature {
 		distance := math.Abs(sub.eta[i] - sub.y[i])

@@ -8,7 +8,8 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// thin holds some columns of a sparse matrix, in their original order.
+// thin holds some columns of a sparse matrix, in their original order. Unlike
+// [linop.Sparse.SelectColumns], it reuses its memory, and declines a copy past a limit.
 type thin struct {
 	matrix  *linop.Sparse // nil if there is no copy
 	place   []int32       // one more than a column's place in the copy, or 0

@@ -1,34 +1,30 @@
 package regress
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/workset"
 )
 
-// A workingSet is the blocks over which a round minimizes.
+// A workingSet is the blocks over which a round minimizes. They stand in the order in
+// which they joined, so that the copy of their data and their Gram matrix only grow at
+// the end.
 type workingSet struct {
-	blocks      []int
-	coordinates []int  // of those blocks, in order
-	member      []bool // of each block
+	members     workset.Set
+	blocks      []int  // the members, in that order
+	coordinates []int  // of those blocks
 	screened    []bool // of each block: it is proven zero at the optimum
 
-	kept, idle []int
-	columns    []column
-	candidates []candidate
-	narrowed   []float64
-}
-
-type candidate struct {
-	block int
-	slack float64 // how far θ can move before the block leaves zero; negative if it has to
+	candidates          workset.Ranking // blocks outside, weighed by their coordinates
+	idle, joining, kept []int
+	columns             []column
 }
 
 const (
 	wholeBelow = 64   // coordinates: so few are all taken at once
-	nearEntry  = 0.95 // a zero block may join when its pull is this share of l1,
+	nearEntry  = 0.95 // a zero block may join when its correlation is this share of l1,
 	nearStay   = 0.8  // and stays while it is this share
 )
 
@@ -39,7 +35,7 @@ func (f *fitter) screen(objective float64) {
 	if f.sub.smoothness == 0 {
 		return
 	}
-	gap := math.Abs(objective-f.bound.latest) + 1e-12*math.Abs(objective)
+	gap := math.Abs(objective-f.bound.latest) + 10*objectiveRounding*math.Abs(objective)
 	radius := math.Sqrt(2 * f.sub.smoothness * gap)
 	for g := range f.penalty.blocks() {
 		lo, hi := f.penalty.block(g)
@@ -57,95 +53,100 @@ func (f *fitter) needed(g int) bool {
 	return norm(f.v[lo:hi]) != 0 || t.l1 == 0 && t.lower < 0 && t.upper > 0 || len(f.v) <= wholeBelow
 }
 
-// eagerness returns the pull on block g as a share of what would move it from zero.
-func (f *fitter) eagerness(g int) (share, slack float64) {
+// nearness returns how near block g is to leaving zero: its correlation as a share of
+// l1, and the distance by which θ has passed that threshold, which is negative before.
+func (f *fitter) nearness(g int) (share, violation float64) {
 	lo, hi := f.penalty.block(g)
-	strength, l1 := f.penalty.strength(g, f.v, f.pull), f.penalty.terms[lo].l1
-	if strength == 0 || f.set.screened[g] {
-		return 0, math.Inf(1)
+	size, l1 := f.penalty.strength(g, f.v, f.pull), f.penalty.terms[lo].l1
+	if size == 0 || f.set.screened[g] {
+		return 0, math.Inf(-1)
 	}
-	return strength / l1, (l1 - strength) / norm(f.size[lo:hi])
+	return size / l1, (size - l1) / norm(f.size[lo:hi])
 }
 
-// enlist adds the blocks that are needed, and changes nothing else.
-func (f *fitter) enlist() {
+// addNeeded adds the blocks that are needed, and changes nothing else.
+func (f *fitter) addNeeded() {
 	s := &f.set
-	s.candidates = s.candidates[:0]
-	for g, member := range s.member {
-		if !member && f.needed(g) {
-			s.candidates = append(s.candidates, candidate{block: g})
+	s.joining = s.joining[:0]
+	for g := range f.penalty.blocks() {
+		if !s.members.Has(g) && f.needed(g) {
+			s.joining = append(s.joining, g)
 		}
 	}
-	f.rebuild(s.candidates)
+	f.rebuild()
 }
 
-// choose picks the next working set from the pull, and reports whether any block
-// outside the last one had to move. With prune set, idle blocks leave.
+// choose picks the next working set, and reports whether any block outside the last
+// one had to move. With prune set, idle blocks leave.
 func (f *fitter) choose(prune bool) (violated bool) {
 	s := &f.set
-	support := 0
-	s.candidates, s.idle = s.candidates[:0], s.idle[:0]
-	for g, member := range s.member {
-		share, slack := f.eagerness(g)
+	support, violated := f.listCandidates(prune)
+	if s.joining = s.joining[:0]; violated {
+		for k := range s.candidates.Reach(float64(f.room(support))) {
+			s.joining = append(s.joining, s.candidates.Index(k))
+		}
+		slices.Sort(s.joining) // to read the data in order
+	}
+	if len(s.joining) > 0 || 3*len(s.idle) > len(s.blocks) { // or else it is not worth a new copy
+		for _, g := range s.idle {
+			s.members.Remove(g)
+		}
+	}
+	f.rebuild()
+	return violated
+}
+
+// listCandidates finds the blocks that might join, and with prune set, those that
+// might leave. It returns the number of coordinates that are needed.
+func (f *fitter) listCandidates(prune bool) (support int, violated bool) {
+	s := &f.set
+	s.candidates.Reset()
+	s.idle = s.idle[:0]
+	for g := range f.penalty.blocks() {
+		share, violation := f.nearness(g)
 		switch lo, hi := f.penalty.block(g); {
 		case f.needed(g):
 			support += hi - lo
-		case member:
+		case s.members.Has(g):
 			if prune && share < nearStay {
 				s.idle = append(s.idle, g)
 			}
 		case share >= nearEntry:
-			s.candidates = append(s.candidates, candidate{g, slack})
-			violated = violated || slack < 0
+			s.candidates.AddWeighted(g, violation, float64(hi-lo))
+			violated = violated || violation > 0
 		}
 	}
-	slices.SortFunc(s.candidates, func(a, b candidate) int {
-		if a.slack != b.slack {
-			return cmp.Compare(a.slack, b.slack)
-		}
-		return a.block - b.block
-	})
-	// The set may double, or grow by as many as take about one pass over the data
-	// to multiply together.
+	return support, violated
+}
+
+// room returns how many coordinates may join. The set may double, or grow by as many
+// as take about one pass over the data to multiply together. It stays small enough for
+// its Gram matrix, while that leaves it room to work.
+func (f *fitter) room(support int) int {
 	products := 2 * float64(len(f.v))
 	if !f.data.sparse {
 		products *= blockSpeedup
 	}
-	room, joining := max(support, int(math.Sqrt(products))), 0
-	// It stays small enough for its Gram matrix, while that leaves it room to work.
-	if spare := int(math.Sqrt(float64(f.sub.hessian.limit()))) - len(s.coordinates) + len(s.idle); spare > support/16 {
-		room = min(room, spare)
+	room := max(support, int(math.Sqrt(products)))
+	if spare := int(math.Sqrt(float64(f.sub.hessian.limit()))) - len(f.set.coordinates) + len(f.set.idle); spare > support/16 {
+		return min(room, spare)
 	}
-	for _, c := range s.candidates {
-		if room <= 0 || !violated {
-			break
-		}
-		lo, hi := f.penalty.block(c.block)
-		room, joining = room-(hi-lo), joining+1
-	}
-	if joining > 0 || 3*len(s.idle) > len(s.blocks) { // or else it is not worth a new copy
-		for _, g := range s.idle {
-			s.member[g] = false
-		}
-	}
-	f.rebuild(s.candidates[:joining])
-	return violated
+	return room
 }
 
 // rebuild restates the subproblem, with the members that remain and those joining.
-func (f *fitter) rebuild(joining []candidate) {
+func (f *fitter) rebuild() {
 	s, sub := &f.set, &f.sub
 	before := len(s.coordinates)
 	s.kept = s.kept[:0]
 	for k, g := range s.blocks {
-		for lo, hi := sub.penalty.block(k); s.member[g] && lo < hi; lo++ {
+		for lo, hi := sub.penalty.block(k); s.members.Has(g) && lo < hi; lo++ {
 			s.kept = append(s.kept, lo)
 		}
 	}
-	s.blocks = slices.DeleteFunc(s.blocks, func(g int) bool { return !s.member[g] })
-	slices.SortFunc(joining, func(a, b candidate) int { return a.block - b.block }) // to read the data in order
-	for _, c := range joining {
-		s.blocks, s.member[c.block] = append(s.blocks, c.block), true
+	s.blocks = append(slices.DeleteFunc(s.blocks, func(g int) bool { return !s.members.Has(g) }), s.joining...)
+	for _, g := range s.joining {
+		s.members.Add(g)
 	}
 
 	s.coordinates, s.columns, sub.v = s.coordinates[:0], s.columns[:0], sub.v[:0]
@@ -158,18 +159,9 @@ func (f *fitter) rebuild(joining []candidate) {
 		sub.penalty.start = append(sub.penalty.start, len(sub.v))
 	}
 	kernel.ResizeAll(len(sub.v), &sub.pulled, &sub.residual)
-	if len(s.kept) < before || len(joining) > 0 || sub.a.Operator == nil {
+	if len(s.kept) < before || len(s.joining) > 0 || sub.a.Operator == nil {
 		sub.a.update(s.columns, s.kept)
 		sub.hessian.follow(s.kept)
 		sub.hessian.price()
 	}
-}
-
-// narrow returns the entries of x at the set's coordinates, until its next call.
-func (s *workingSet) narrow(x []float64) []float64 {
-	s.narrowed = s.narrowed[:0]
-	for _, j := range s.coordinates {
-		s.narrowed = append(s.narrowed, x[j])
-	}
-	return s.narrowed
 }
