@@ -10,7 +10,7 @@ import (
 )
 
 // measure evaluates the samples at the current point, and finds its dual point and
-// the pull of that with every column. It is the one pass over the whole data.
+// the correlation of that with every column. It is the one pass over the whole data.
 func (f *fitter) measure(ctx context.Context, m *monitor.Monitor) error {
 	sub := &f.sub
 	sub.moveTo(sub.v)
@@ -26,11 +26,11 @@ func (f *fitter) measure(ctx context.Context, m *monitor.Monitor) error {
 		noise := kernel.Borrow(len(sub.v))
 		defer noise.Return()
 		kernel.Pick(noise.Data, f.noise, f.set.coordinates)
-		if err := f.balancer.balance(ctx, m, sub, noise.Data, f.strength); err != nil {
+		if err := f.balancer.balance(ctx, m, sub, noise.Data, f.slopeSize); err != nil {
 			return err
 		}
 	}
-	sub.pull(f.pull, &f.whole, sub.dual)
+	sub.correlate(f.correlation, &f.whole, sub.dual)
 	f.measured = true
 	return nil
 }
@@ -46,15 +46,15 @@ func (f *fitter) certify(ctx context.Context, m *monitor.Monitor) (c orthant.Cer
 	sub := &f.sub
 	c.Objective = sub.value + sub.penalty.Value(sub.v)
 	switch f.bound.latest = math.Inf(-1); {
-	case kernel.FirstNotFinite(f.pull) >= 0: // from overflow, or a backend that has failed
+	case kernel.FirstNotFinite(f.correlation) >= 0: // from overflow, or a backend that has failed
 		c.Gap = math.Inf(1)
 		m.Stop(orthant.Stalled)
 	case sub.noDual:
 		const vanished = 1e-6 // of the first slopes: those of an exact fit give no scale
-		c.DualResidual = monitor.Ratio(f.stationarity(), max(sub.size(sub.dual), vanished*f.strength))
+		c.DualResidual = monitor.Ratio(f.stationarity(), max(sub.size(sub.dual), vanished*f.slopeSize))
 	default:
 		f.bound.offer(f.dualValue(1), 1)
-		if scale := f.penalty.admissible(f.v, f.pull, f.noise); scale < 1 {
+		if scale := f.penalty.dualScale(f.v, f.correlation, f.noise); scale < 1 {
 			f.bound.offer(f.dualValue(scale), scale)
 		}
 		c.Gap = monitor.Gap(c.Objective, f.bound.best, f.floor)
@@ -78,14 +78,14 @@ func (b *bound) offer(value, scale float64) {
 
 // dualValue returns the lower bound on the optimum that scale·θ gives.
 func (f *fitter) dualValue(scale float64) float64 {
-	penalty := f.penalty.conjugate(f.pull, scale, f.noise)
+	penalty := f.penalty.conjugate(f.correlation, scale, f.noise)
 	if math.IsInf(penalty, 1) {
 		return math.Inf(-1)
 	}
 	return -f.sub.conjugate(f.sub.dual, scale) - penalty
 }
 
-// estimateNoise sets the rounding error in each entry of the pull, for a θ of the
+// estimateNoise sets the rounding error in each entry of the correlation, for a θ of the
 // given size. To excuse that much is to bound the optimum for columns that differ
 // from the data's in their last digits.
 func (f *fitter) estimateNoise(size float64) {
@@ -100,7 +100,7 @@ func (f *fitter) estimateNoise(size float64) {
 func (f *fitter) stationarity() (worst float64) {
 	residual := kernel.Borrow(len(f.v))
 	defer residual.Return()
-	f.penalty.residual(residual.Data, f.v, f.pull)
+	f.penalty.residual(residual.Data, f.v, f.correlation)
 	for j, r := range residual.Data {
 		if f.size[j] > 0 {
 			worst = max(worst, math.Abs(r)/f.size[j])

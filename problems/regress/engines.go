@@ -52,19 +52,19 @@ type meanLoss struct {
 	quadratic orthant.Quadratic
 }
 
-// of returns the smooth part of sub, whose pull must be up to date.
+// of returns the smooth part of sub, whose correlation must be up to date.
 func (f *meanLoss) of(sub *subproblem) orthant.Curved {
 	if f.sub = sub; !sub.quadratic {
 		return f
 	}
 	sub.hessian.store()
-	sub.expand(&f.quadratic, sub.v, sub.pulled)
+	sub.expand(&f.quadratic, sub.v, sub.correlation)
 	return &f.quadratic
 }
 
 func (f *meanLoss) Eval(grad, v []float64) float64 {
 	value := f.sub.moveTo(v)
-	f.sub.pull(grad, f.sub.a, f.sub.slope)
+	f.sub.correlate(grad, f.sub.a, f.sub.slope)
 	kernel.Scale(grad, -1, grad)
 	return value
 }
@@ -146,7 +146,7 @@ func (e *byADMM) minimize(ctx context.Context, sub *subproblem, settings orthant
 	}
 	e.stop.reset(sub, sub.violation())
 	e.grad = kernel.Resize(e.grad, len(sub.v))
-	kernel.Combine(e.grad, 1, sub.pulled, -1, sub.residual) // the subgradient nearest to the pull
+	kernel.Combine(e.grad, 1, sub.correlation, -1, sub.residual) // the subgradient nearest to the correlation
 	e.solver.StartAt(e.grad)
 	p.F, p.G = e.loss.of(sub), &sub.penalty
 	report, err := e.solver.Solve(ctx, sub.v, *p, aim(settings, sub))

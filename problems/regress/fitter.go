@@ -24,12 +24,12 @@ type fitter struct {
 	methods  map[orthant.Engine]minimizer
 	balancer balancer
 
-	pull, noise []float64 // of each column with θ, and its rounding error
-	measured    bool      // the samples and the pull are those at v
-	bound       bound
-	strength    float64 // the size of the loss's slopes with no model
-	negligible  float64 // the loss of predictions that are right to nine digits
-	floor       float64 // of the objective, by which the gap is divided
+	correlation, noise []float64 // of each column with θ, and its rounding error
+	measured           bool      // the samples and the correlation are those at v
+	bound              bound
+	slopeSize          float64 // the size of the loss's slopes with no model
+	negligible         float64 // the loss of predictions that are right to nine digits
+	floor              float64 // of the objective, by which the gap is divided
 
 	progress
 	bestV []float64
@@ -38,7 +38,7 @@ type fitter struct {
 func newFitter(d *data, weights []float64, m moments) (*fitter, error) {
 	f := &fitter{data: d, design: newDesign(d, m), methods: map[orthant.Engine]minimizer{}}
 	f.whole, f.penalty = view{d.product, f.columns}, penalty{make([]term, len(f.columns)), f.start}
-	kernel.ResizeAll(len(f.columns), &f.v, &f.pull, &f.noise, &f.bestV)
+	kernel.ResizeAll(len(f.columns), &f.v, &f.correlation, &f.noise, &f.bestV)
 	f.set.members.Reset(f.penalty.blocks())
 	f.set.screened = make([]bool, f.penalty.blocks())
 
@@ -90,7 +90,7 @@ func (f *fitter) takeScales() error {
 	if !sub.ofResidual {
 		f.negligible = resolution * sub.unit
 	}
-	f.strength = sub.size(sub.slope)
+	f.slopeSize = sub.size(sub.slope)
 	return nil
 }
 

@@ -25,10 +25,10 @@ func (s *subset) gram(dst kernel.Matrix, weights []float64) {
 		}
 	}
 	height := max(freeEntries/4/dst.Cols, 256)
-	if s.Operator == &s.packed && 2*len(s.rows) > len(weights) {
+	if s.Operator == &s.dense && 2*len(s.rows) > len(weights) {
 		for lo := 0; lo < len(weights); lo += height {
 			hi := min(lo+height, len(weights))
-			addGram(dst, s.packed.Slice(0, dst.Cols, lo, hi), weights[lo:hi])
+			addGram(dst, s.dense.Slice(0, dst.Cols, lo, hi), weights[lo:hi])
 		}
 		return
 	}

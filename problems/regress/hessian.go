@@ -21,7 +21,7 @@ type hessian struct {
 	cost   float64       // of one product with A, per process
 
 	processes float64
-	learned   []float64 // the pairs of vectors by which [hessian.learn] has changed gram
+	updates   []float64 // the pairs of vectors by which [hessian.updateBFGS] has changed gram
 }
 
 func newHessian(a *subset) *hessian {
@@ -43,10 +43,10 @@ func (h *hessian) follow(kept []int) {
 		kept = kept[:len(kept)-1]
 	}
 	if len(kept) > 0 {
-		h.unlearn()
+		h.undoBFGS()
 	}
 	old := h.gram
-	h.learned = h.learned[:0]
+	h.updates = h.updates[:0]
 	h.gram.Rows, h.gram.Cols, h.gram.Stride, h.stored = len(kept), len(kept), len(kept), false
 	for i, from := range kept {
 		row, source := h.gram.Row(i), old.Row(from)
@@ -56,8 +56,8 @@ func (h *hessian) follow(kept []int) {
 	}
 }
 
-// price counts the cost of a product, after a change of A.
-func (h *hessian) price() { h.cost = h.total(h.a.Cost()) / h.processes }
+// countCost finds the cost of a product, after a change of A.
+func (h *hessian) countCost() { h.cost = h.total(h.a.Cost()) / h.processes }
 
 const (
 	// blockSpeedup is how many multiply-adds of a matrix product take as long as

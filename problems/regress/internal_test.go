@@ -81,7 +81,7 @@ func TestScreeningIsSafe(t *testing.T) {
 }
 
 // The stored matrix must agree with products through the data: with its columns in any
-// order, as it grows, and once what it has learned is taken back.
+// order, as it grows, and once its BFGS updates are taken back.
 func TestSparseGramMatchesProducts(t *testing.T) {
 	const n, features = 3000, 40
 	rng := testutil.Rand(2)
@@ -100,7 +100,7 @@ func TestSparseGramMatchesProducts(t *testing.T) {
 		kept = kept[:min(k, len(kept))]
 		h.a.update(columns[:k], kept)
 		h.follow(kept)
-		if h.price(); !h.store() {
+		if h.countCost(); !h.store() {
 			t.Fatalf("%d columns are not stored", k)
 		}
 		step, got, want := testutil.Vector(rng, k), make([]float64, k), make([]float64, k)
@@ -110,7 +110,7 @@ func TestSparseGramMatchesProducts(t *testing.T) {
 			testutil.Near(t, "product", 10+got[j], 10+want[j], 1e-12)
 			want[j] += step[j] / 4
 		}
-		h.learn(step, want, 0.7*h.mass)
+		h.updateBFGS(step, want, 0.7*h.mass)
 		h.Apply(got, step)
 		for j := range want {
 			testutil.Near(t, "secant equation", 10+got[j], 10+want[j], 1e-12)

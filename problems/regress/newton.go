@@ -19,7 +19,7 @@ type byNewton struct {
 
 	from, along []float64 // the predictions at v, and their change along the step
 	trial       []float64
-	moved, fall []float64 // the change in v over a step, and the fall in the pull
+	moved, fall []float64 // the change in v over a step, and the fall in the correlation
 }
 
 const (
@@ -60,7 +60,7 @@ func (n *byNewton) step(ctx context.Context, m *monitor.Monitor, sub *subproblem
 	if err := n.model.solve(ctx, m, sub, max(goal/2, forcing*previous)); err != nil {
 		return previous, err
 	}
-	n.moved, n.fall = append(n.moved[:0], sub.v...), append(n.fall[:0], sub.pulled...)
+	n.moved, n.fall = append(n.moved[:0], sub.v...), append(n.fall[:0], sub.correlation...)
 	length := n.search(sub)
 	if fresh {
 		n.adaptDamping(length)
@@ -71,8 +71,8 @@ func (n *byNewton) step(ctx context.Context, m *monitor.Monitor, sub *subproblem
 	}
 	if !sub.flat && sub.hessian.worthKeeping(n.rate) {
 		kernel.Combine(n.moved, 1, sub.v, -1, n.moved)
-		kernel.Axpy(n.fall, -1, sub.pulled)
-		sub.hessian.learn(n.moved, n.fall, sub.mean(sub.curvature))
+		kernel.Axpy(n.fall, -1, sub.correlation)
+		sub.hessian.updateBFGS(n.moved, n.fall, sub.mean(sub.curvature))
 	}
 	return violation, err
 }
@@ -101,7 +101,7 @@ func (n *byNewton) search(sub *subproblem) (step float64) {
 
 	penalty := sub.penalty.Value(sub.v)
 	before := sub.value + penalty
-	slope := min(sub.penalty.Value(u)-penalty-kernel.Dot(sub.pulled, n.trial), 0)
+	slope := min(sub.penalty.Value(u)-penalty-kernel.Dot(sub.correlation, n.trial), 0)
 	rounding := 64 * epsilon * math.Abs(before)
 	for step = 1; step > shortest; step *= max(step/2, 0.25) {
 		for j := range u {

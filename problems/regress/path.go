@@ -162,8 +162,8 @@ func (f *fitter) largestL1(ctx context.Context, m *monitor.Monitor) (top float64
 	f.setPenalty(1, f.data.L2)
 	for g := range f.penalty.blocks() {
 		lo, hi := f.penalty.block(g)
-		if l1, strength := f.penalty.terms[lo].l1, f.penalty.strength(g, f.v, f.pull); l1 > 0 && strength > norm(f.noise[lo:hi]) {
-			top = max(top, strength/l1)
+		if l1, free := f.penalty.terms[lo].l1, f.penalty.freeNorm(g, f.v, f.correlation); l1 > 0 && free > norm(f.noise[lo:hi]) {
+			top = max(top, free/l1)
 		}
 	}
 	return top, nil

@@ -27,18 +27,18 @@ func (p *penalty) grouped() bool            { return p.blocks() < len(p.terms) }
 
 func (t *term) clip(v float64) float64 { return scalar.Clamp(v, t.lower, t.upper) }
 
-// unblocked returns the pull, or zero if it presses v against a bound.
-func (t *term) unblocked(v, pull float64) float64 {
-	if v <= t.lower && pull < 0 || v >= t.upper && pull > 0 {
+// unblocked returns the correlation, or zero if it presses v against a bound.
+func (t *term) unblocked(v, correlation float64) float64 {
+	if v <= t.lower && correlation < 0 || v >= t.upper && correlation > 0 {
 		return 0
 	}
-	return pull
+	return correlation
 }
 
-// minimum returns the v that minimizes curvature·v²/2 − pull·v plus the term.
-func (t *term) minimum(curvature, pull float64) float64 {
-	if excess := math.Abs(pull) - t.l1; excess > 0 {
-		return t.clip(math.Copysign(excess, pull) / (curvature + t.l2))
+// minimum returns the v that minimizes curvature·v²/2 − correlation·v plus the term.
+func (t *term) minimum(curvature, correlation float64) float64 {
+	if excess := math.Abs(correlation) - t.l1; excess > 0 {
+		return t.clip(math.Copysign(excess, correlation) / (curvature + t.l2))
 	}
 	return t.clip(0)
 }
@@ -92,32 +92,32 @@ func (p *penalty) Prox(dst, v []float64, step float64) error {
 	return nil
 }
 
-// strength returns the norm of the part of block g's pull that no bound holds.
-func (p *penalty) strength(g int, v, pull []float64) float64 {
+// freeNorm returns the norm of the part of block g's correlation that no bound holds.
+func (p *penalty) freeNorm(g int, v, correlation []float64) float64 {
 	lo, hi := p.block(g)
 	if hi == lo+1 {
-		return math.Abs(p.terms[lo].unblocked(v[lo], pull[lo]))
+		return math.Abs(p.terms[lo].unblocked(v[lo], correlation[lo]))
 	}
 	size := 0.0
 	for j := lo; j < hi; j++ {
-		size = math.Hypot(size, p.terms[j].unblocked(v[j], pull[j]))
+		size = math.Hypot(size, p.terms[j].unblocked(v[j], correlation[j]))
 	}
 	return size
 }
 
-// residual sets dst to the pull less the nearest subgradient at v, and returns its
+// residual sets dst to the correlation less the nearest subgradient at v, and returns its
 // norm, which is zero at the optimum.
-func (p *penalty) residual(dst, v, pull []float64) float64 {
+func (p *penalty) residual(dst, v, correlation []float64) float64 {
 	for g := range p.blocks() {
 		lo, hi := p.block(g)
 		l1, l2 := p.terms[lo].l1, p.terms[lo].l2
 		if size := norm(v[lo:hi]); size > 0 {
 			for j := lo; j < hi; j++ {
-				dst[j] = p.terms[j].unblocked(v[j], pull[j]-l2*v[j]-l1*(v[j]/size))
+				dst[j] = p.terms[j].unblocked(v[j], correlation[j]-l2*v[j]-l1*(v[j]/size))
 			}
-		} else if strength := p.strength(g, v, pull); strength > l1 {
+		} else if free := p.freeNorm(g, v, correlation); free > l1 {
 			for j := lo; j < hi; j++ {
-				dst[j] = p.terms[j].unblocked(0, pull[j]) * (1 - l1/strength)
+				dst[j] = p.terms[j].unblocked(0, correlation[j]) * (1 - l1/free)
 			}
 		} else {
 			clear(dst[lo:hi])
@@ -142,16 +142,16 @@ func (p *penalty) face(free []int, v []float64) []int {
 	return free
 }
 
-// conjugate returns sup scale·pullᵀv − penalty(v) over v. A pull that exceeds l1
+// conjugate returns sup scale·pullᵀv − penalty(v) over v. A correlation that exceeds l1
 // by no more than its rounding error, noise, counts as within it.
-func (p *penalty) conjugate(pull []float64, scale float64, noise []float64) (sum float64) {
+func (p *penalty) conjugate(correlation []float64, scale float64, noise []float64) (sum float64) {
 	for g := range p.blocks() {
 		lo, hi := p.block(g)
-		t, c := p.terms[lo], scale*pull[lo]
-		if hi > lo+1 { // a group acts as one coordinate along its pull
+		t, c := p.terms[lo], scale*correlation[lo]
+		if hi > lo+1 { // a group acts as one coordinate along its correlation
 			t.lower, t.upper, c = 0, math.Inf(1), 0
 			for j := lo; j < hi; j++ {
-				c = math.Hypot(c, p.terms[j].unblocked(0, scale*pull[j]))
+				c = math.Hypot(c, p.terms[j].unblocked(0, scale*correlation[j]))
 			}
 		}
 		best := t.clip(0)
@@ -170,13 +170,13 @@ func (p *penalty) conjugate(pull []float64, scale float64, noise []float64) (sum
 
 // dualScale returns the largest scale, up to 1, at which the correlation of no
 // penalized block exceeds the slope of its penalty at v.
-func (p *penalty) admissible(v, pull, noise []float64) float64 {
+func (p *penalty) dualScale(v, correlation, noise []float64) float64 {
 	scale := 1.0
 	for g := range p.blocks() {
 		lo, hi := p.block(g)
 		limit := p.terms[lo].l1 + p.terms[lo].l2*norm(v[lo:hi])
-		if strength := p.strength(g, v, pull); limit > 0 && strength > limit+norm(noise[lo:hi]) {
-			scale = min(scale, limit/strength)
+		if free := p.freeNorm(g, v, correlation); limit > 0 && free > limit+norm(noise[lo:hi]) {
+			scale = min(scale, limit/free)
 		}
 	}
 	return scale

@@ -10,20 +10,20 @@ import (
 )
 
 // A quadraticModel minimizes the penalty plus the quadratic that has a subproblem's
-// pull and hessian. It alternates two moves. First-order sweeps find which
+// correlation and hessian. It alternates two moves. First-order sweeps find which
 // coordinates are zero or at a bound, and Newton's step on the rest, the face, is
 // not slowed by correlated columns as they are.
 type quadraticModel struct {
-	sub      *subproblem
-	u, pull  []float64 // the point, and the quadratic's pull there
-	residual []float64
-	face     face
+	sub            *subproblem
+	u, correlation []float64 // the point, and the quadratic's correlation there
+	residual       []float64
+	face           face
 
-	trial, move, change []float64 // a new point, the way to it, and the hessian times that
-	savedU, savedPull   []float64 // from before a leap
-	spg                 spg.Solver
-	stop                stopRule
-	expansion           orthant.Quadratic
+	trial, move, change      []float64 // a new point, the way to it, and the hessian times that
+	savedU, savedCorrelation []float64 // from before pinInBlocks
+	spg                      spg.Solver
+	stop                     stopRule
+	expansion                orthant.Quadratic
 }
 
 const (
@@ -39,10 +39,10 @@ const (
 
 // solve starts from the subproblem's v, and stops once the residual is within goal.
 func (q *quadraticModel) solve(ctx context.Context, m *monitor.Monitor, sub *subproblem, goal float64) error {
-	q.sub, q.u, q.pull = sub, append(q.u[:0], sub.v...), append(q.pull[:0], sub.pulled...)
+	q.sub, q.u, q.correlation = sub, append(q.u[:0], sub.v...), append(q.correlation[:0], sub.correlation...)
 	kernel.ResizeAll(len(q.u), &q.residual, &q.trial, &q.move, &q.change)
-	goal = max(goal, 4*epsilon*kernel.Norm2(q.pull))
-	if sub.stubborn {
+	goal = max(goal, 4*epsilon*kernel.Norm2(q.correlation))
+	if sub.illConditioned {
 		if err := q.refine(ctx, m); err != nil {
 			return err
 		}
@@ -70,7 +70,9 @@ func (q *quadraticModel) solve(ctx context.Context, m *monitor.Monitor, sub *sub
 	return nil
 }
 
-func (q *quadraticModel) violation() float64 { return q.sub.penalty.residual(q.residual, q.u, q.pull) }
+func (q *quadraticModel) violation() float64 {
+	return q.sub.penalty.residual(q.residual, q.u, q.correlation)
+}
 
 // descendCoordinates runs coordinate descent for about as long as a step on the face
 // would take.
@@ -79,8 +81,8 @@ func (q *quadraticModel) descendCoordinates(goal float64) {
 	for range min(2+len(q.u)/64, 16) {
 		for j, old := range q.u {
 			row := gram.Row(j)
-			if v := terms[j].minimum(row[j], q.pull[j]+row[j]*old); v != old && v*0 == 0 {
-				kernel.Axpy(q.pull, old-v, row)
+			if v := terms[j].minimum(row[j], q.correlation[j]+row[j]*old); v != old && v*0 == 0 {
+				kernel.Axpy(q.correlation, old-v, row)
 				q.u[j] = v
 			}
 		}
@@ -92,7 +94,7 @@ func (q *quadraticModel) descendCoordinates(goal float64) {
 
 // descendGradient takes spectral proximal gradient steps.
 func (q *quadraticModel) descendGradient(ctx context.Context, m *monitor.Monitor, goal float64) error {
-	q.sub.expand(&q.expansion, q.u, q.pull)
+	q.sub.expand(&q.expansion, q.u, q.correlation)
 	settings := m.Inner(1)
 	settings.MaxIterations = gradientSteps
 	copy(q.trial, q.u)
@@ -108,7 +110,7 @@ func (q *quadraticModel) descendGradient(ctx context.Context, m *monitor.Monitor
 func (q *quadraticModel) try(multiply func(dst, x []float64)) bool {
 	q.measureMove(multiply)
 	before := q.sub.penalty.Value(q.u)
-	rise := kernel.Dot(q.move, q.change)/2 - kernel.Dot(q.move, q.pull) + (q.sub.penalty.Value(q.trial) - before)
+	rise := kernel.Dot(q.move, q.change)/2 - kernel.Dot(q.move, q.correlation) + (q.sub.penalty.Value(q.trial) - before)
 	if !(rise <= 16*epsilon*before) {
 		return false
 	}
@@ -123,7 +125,7 @@ func (q *quadraticModel) measureMove(multiply func(dst, x []float64)) {
 
 func (q *quadraticModel) takeMove() {
 	copy(q.u, q.trial)
-	kernel.Axpy(q.pull, -1, q.change)
+	kernel.Axpy(q.correlation, -1, q.change)
 }
 
 // findFace sets up Newton's system in the coordinates along which the penalty is
@@ -155,8 +157,8 @@ func (q *quadraticModel) stepOnFace(ctx context.Context, m *monitor.Monitor, goa
 	case q.sub.penalty.grouped():
 		f.solveFactored()
 		q.backtrack(q.sub.hessian.Apply)
-	case !q.leap(m):
-		q.walk(m)
+	case !q.pinInBlocks(m):
+		q.pinSingly(m)
 	}
 	return err
 }

@@ -11,11 +11,11 @@ import (
 
 // progress is what a solve remembers from round to round.
 type progress struct {
-	best  orthant.Certificate
-	mark  orthant.Certificate // the best, when it last improved by enough to count
-	idle  int                 // rounds since then
-	tries int                 // rounds in a row that aimed to finish
-	boost float64             // by which the last round multiplied l1
+	best     orthant.Certificate
+	mark     orthant.Certificate // the best, when it last improved by enough to count
+	idle     int                 // rounds since then
+	tries    int                 // rounds in a row that aimed to finish
+	l1Factor float64             // by which the last round multiplied l1
 }
 
 const (
@@ -92,7 +92,7 @@ func (f *fitter) remember(c orthant.Certificate) (fallen bool) {
 	// A fall counts unless closing the gap would take a million like it, and so does a
 	// tenth off the certificate.
 	enough := max(rounding, 1e-6*min(f.best.Worst(), 1)*math.Abs(f.best.Objective))
-	if f.idle++; f.best.Objective < f.mark.Objective-enough || f.best.Worst() < 0.9*f.mark.Worst() || f.boost > 1 {
+	if f.idle++; f.best.Objective < f.mark.Objective-enough || f.best.Worst() < 0.9*f.mark.Worst() || f.l1Factor > 1 {
 		f.mark, f.idle = f.best, 0
 	}
 	return fallen
@@ -126,10 +126,10 @@ func (f *fitter) descend(ctx context.Context, m *monitor.Monitor, method minimiz
 		return nil
 	}
 	f.measured = false
-	f.lowerBoost()
+	f.nextStage()
 	tolerance := f.aimRound(m.Tolerance(), distance, violated)
 	for k := range sub.penalty.terms {
-		sub.penalty.terms[k].l1 *= f.boost
+		sub.penalty.terms[k].l1 *= f.l1Factor
 	}
 	report, err := method.minimize(ctx, sub, m.Inner(tolerance))
 	report.Iterations = max(report.Iterations, 1)
@@ -147,23 +147,23 @@ func (f *fitter) aimRound(tolerance, distance float64, violated bool) float64 {
 	const rough, finest = 0.05, 1e-6 // reductions of the residual
 	sub := &f.sub
 	tolerance /= 4 // so that the whole problem's gap is safely inside
-	sub.reduction, sub.stubborn = scalar.Clamp(tolerance/distance, finest, rough), f.tries > 1
+	sub.reduction, sub.illConditioned = scalar.Clamp(tolerance/distance, finest, rough), f.tries > 1
 	if f.tries++; violated {
 		sub.reduction, tolerance = rough, max(tolerance, min(distance, 1)*rough*rough)
 	}
-	if violated || f.boost > 1 {
+	if violated || f.l1Factor > 1 {
 		f.tries = 0
 	}
 	return tolerance * math.Pow(0.1, float64(f.idle))
 }
 
-// lowerBoost brings a small l1 down in stages, where there are more features than
+// nextStage brings a small l1 down by continuation, where there are more features than
 // samples. Many models then fit the data alike, and a weak penalty alone would take
 // very long to lead from one of them to the sparsest.
-func (f *fitter) lowerBoost() {
+func (f *fitter) nextStage() {
 	const firstStage, laterStages = 100, 10
-	if f.boost == 0 && !isPiecewise(f.data.Loss) && f.data.samples < float64(f.data.features) {
-		f.boost = min(laterStages/f.penalty.admissible(f.v, f.pull, f.noise)/firstStage, 1/epsilon)
+	if f.l1Factor == 0 && !isPiecewise(f.data.Loss) && f.data.samples < float64(f.data.features) {
+		f.l1Factor = min(laterStages/f.penalty.dualScale(f.v, f.correlation, f.noise)/firstStage, 1/epsilon)
 	}
-	f.boost = max(f.boost/laterStages, 1)
+	f.l1Factor = max(f.l1Factor/laterStages, 1)
 }

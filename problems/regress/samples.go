@@ -87,9 +87,9 @@ func (s *samples) size(x []float64) float64 {
 	return math.Sqrt(s.mean(s.scratch))
 }
 
-// pull sets dst = −Aᵀ(weights·θ). With the slopes as θ, that is the direction of
+// correlate sets dst = −Aᵀ(weights·θ). With the slopes as θ, that is the direction of
 // steepest descent of the mean loss.
-func (s *samples) pull(dst []float64, a orthant.Operator, theta []float64) {
+func (s *samples) correlate(dst []float64, a orthant.Operator, theta []float64) {
 	kernel.Mul(s.scratch, s.weights, theta)
 	a.ApplyT(dst, s.scratch)
 	s.sum(dst)

@@ -30,11 +30,11 @@ type subproblem struct {
 	// the residual of the optimality conditions.
 	reduction float64
 
-	// stubborn says that such reductions have not closed the gap: the columns may be
+	// illConditioned says that such reductions have not closed the gap: the columns may be
 	// too nearly dependent for the residual to show the way.
-	stubborn bool
+	illConditioned bool
 
-	pulled, residual []float64 // of each column with θ, and of its optimality condition
+	correlation, residual []float64 // of each column with θ, and of its optimality condition
 }
 
 // A minimizer improves the v of a subproblem. On entry the samples are evaluated at
@@ -50,19 +50,19 @@ func (sub *subproblem) moveTo(v []float64) float64 {
 	return sub.evaluate()
 }
 
-// violation sets the pull from the samples' slopes, and returns the norm of the
+// violation sets the correlation from the samples' slopes, and returns the norm of the
 // residual of the optimality conditions at v.
 func (sub *subproblem) violation() float64 {
-	sub.pull(sub.pulled, sub.a, sub.slope)
-	return sub.penalty.residual(sub.residual, sub.v, sub.pulled)
+	sub.correlate(sub.correlation, sub.a, sub.slope)
+	return sub.penalty.residual(sub.residual, sub.v, sub.correlation)
 }
 
 // expand sets f to the quadratic with the subproblem's hessian that has the given
-// pull at v.
-func (sub *subproblem) expand(f *orthant.Quadratic, v, pull []float64) {
+// correlation at v.
+func (sub *subproblem) expand(f *orthant.Quadratic, v, correlation []float64) {
 	f.P, f.Q = sub.hessian, kernel.Resize(f.Q, len(v))
 	sub.hessian.Apply(f.Q, v)
-	kernel.Combine(f.Q, -1, f.Q, -1, pull)
+	kernel.Combine(f.Q, -1, f.Q, -1, correlation)
 }
 
 // curve sets the hessian from the samples. Where the loss is nearly straight, it

@@ -4,7 +4,6 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/memory"
-	"github.com/orthant-opt/orthant/internal/parallel"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -17,8 +16,8 @@ type subset struct {
 	columns []column
 
 	view   view
-	packed packed // the copy of dense data
-	thin   thin   // the copy of sparse data
+	dense  denseCopy
+	sparse sparseCopy
 
 	rows     []int    // the samples that have weight, for a dense Gram matrix
 	position []int32  // of each column of a sparse view in the subset, from 1, or else 0
@@ -31,7 +30,7 @@ const freeEntries = 1 << 20
 // update changes the columns. The first len(kept) are those that stood at the
 // positions in kept, which increase.
 func (s *subset) update(columns []column, kept []int) {
-	wasPacked := s.Operator == &s.packed
+	wasCopied := s.Operator == &s.dense
 	s.columns, s.view, s.Operator = columns, view{s.data.product, columns}, &s.view
 	if s.data.Backend != nil {
 		return
@@ -41,17 +40,17 @@ func (s *subset) update(columns []column, kept []int) {
 		limit := max(int(x.Cost())/2, freeEntries)
 		together := max(int(0.75*x.Cost()), 10*freeEntries) // with a Gram matrix and its factor
 		if k := len(columns); k*len(s.data.y) > limit || k*(len(s.data.y)+2*k) > together {
-			memory.Discard(s.packed.Data)
-			s.packed = packed{}
+			memory.Discard(s.dense.Data)
+			s.dense = denseCopy{}
 			return
 		}
-		if !wasPacked {
+		if !wasCopied {
 			kept = nil
 		}
-		s.packed.update(kernel.Matrix(x.RawMatrix()), columns, kept, limit)
-		s.Operator = &s.packed
+		s.dense.update(kernel.Matrix(x.RawMatrix()), columns, kept, limit)
+		s.Operator = &s.dense
 	case *linop.Sparse:
-		if narrow, ok := s.thin.update(x, columns, max(int(x.Cost())/2, freeEntries)); ok {
+		if narrow, ok := s.sparse.update(x, columns, max(int(x.Cost())/2, freeEntries)); ok {
 			s.view = narrow
 		}
 	}
@@ -62,8 +61,8 @@ func (s *subset) ApplyBlockT(dst, y linop.Block) { linop.ApplyBlockT(s.Operator,
 
 // Cost returns the entries that a product reads on this process.
 func (s *subset) Cost() float64 {
-	if s.Operator == &s.packed {
-		return float64(s.packed.Rows * s.packed.Cols)
+	if s.Operator == &s.dense {
+		return float64(s.dense.Rows * s.dense.Cols)
 	}
 	return linop.Cost(s.view.x) + float64(len(s.data.y))
 }
@@ -79,67 +78,4 @@ func reserve[T float64 | int32](x []T, n, limit int) []T {
 	copy(grown, x)
 	memory.Discard(x)
 	return grown
-}
-
-// packed holds dense columns, centered and scaled, each in a row of its own. So a
-// column joins or leaves without the rest being read from the data again.
-type packed struct{ kernel.Matrix }
-
-func (p *packed) update(x kernel.Matrix, columns []column, kept []int, limit int) {
-	for k, from := range kept {
-		if k != from {
-			copy(p.Row(k), p.Row(from))
-		}
-	}
-	data := reserve(p.Data[:len(kept)*x.Rows], len(columns)*x.Rows, limit)
-	p.Matrix = kernel.Matrix{Rows: len(columns), Cols: x.Rows, Data: data, Stride: x.Rows}
-	gather(p.Slice(len(kept), len(columns), 0, x.Rows), x, nil, columns[len(kept):])
-}
-
-// gather writes each of the columns of x to a row of dst. It takes the given rows of
-// x, or with nil, all.
-func gather(dst, x kernel.Matrix, rows []int, columns []column) {
-	workers := parallel.Workers(8 * dst.Rows * dst.Cols)
-	if workers == 1 {
-		gatherPart(dst, x, rows, columns, 0, dst.Cols)
-		return
-	}
-	parallel.For(4*workers, workers, func(_, part int) {
-		lo, hi := parallel.Part(dst.Cols, 4*workers, part)
-		gatherPart(dst, x, rows, columns, lo, hi)
-	})
-}
-
-func gatherPart(dst, x kernel.Matrix, rows []int, columns []column, first, last int) {
-	var tile [16]int // rows of x read side by side, to fill whole cache lines of dst
-	for lo := first; lo < last; lo += len(tile) {
-		offsets := tile[:min(len(tile), last-lo)]
-		for i := range offsets {
-			if offsets[i] = (lo + i) * x.Stride; rows != nil {
-				offsets[i] = rows[lo+i] * x.Stride
-			}
-		}
-		for k, c := range columns {
-			out := dst.Row(k)[lo:][:len(offsets)]
-			if c.source < 0 {
-				kernel.Fill(out, 1)
-				continue
-			}
-			for i, offset := range offsets {
-				out[i] = (x.Data[offset+c.source] - c.center) * c.gain
-			}
-		}
-	}
-}
-
-func (p *packed) Dims() (rows, cols int)  { return p.Cols, p.Rows }
-func (p *packed) Apply(dst, x []float64)  { kernel.GemvT(dst, p.Matrix, x) }
-func (p *packed) ApplyT(dst, y []float64) { kernel.Gemv(dst, p.Matrix, y) }
-
-func (p *packed) ApplyBlock(dst, x linop.Block) {
-	kernel.Gemm(kernel.Matrix(dst), 1, kernel.Matrix(x), kernel.N, p.Matrix, kernel.N, 0)
-}
-
-func (p *packed) ApplyBlockT(dst, y linop.Block) {
-	kernel.Gemm(kernel.Matrix(dst), 1, kernel.Matrix(y), kernel.N, p.Matrix, kernel.T, 0)
 }

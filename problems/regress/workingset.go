@@ -39,13 +39,13 @@ func (f *fitter) screen(objective float64) {
 	radius := math.Sqrt(2 * f.sub.smoothness * gap)
 	for g := range f.penalty.blocks() {
 		lo, hi := f.penalty.block(g)
-		if norm(f.v[lo:hi]) == 0 && f.bound.scale*norm(f.pull[lo:hi])+radius*norm(f.size[lo:hi]) < f.penalty.terms[lo].l1 {
+		if norm(f.v[lo:hi]) == 0 && f.bound.scale*norm(f.correlation[lo:hi])+radius*norm(f.size[lo:hi]) < f.penalty.terms[lo].l1 {
 			f.set.screened[g] = true
 		}
 	}
 }
 
-// needed reports whether block g belongs in the working set whatever its pull: it is
+// needed reports whether block g belongs in the working set whatever its correlation: it is
 // not zero, or nothing holds it there.
 func (f *fitter) needed(g int) bool {
 	lo, hi := f.penalty.block(g)
@@ -57,7 +57,7 @@ func (f *fitter) needed(g int) bool {
 // l1, and the distance by which θ has passed that threshold, which is negative before.
 func (f *fitter) nearness(g int) (share, violation float64) {
 	lo, hi := f.penalty.block(g)
-	size, l1 := f.penalty.strength(g, f.v, f.pull), f.penalty.terms[lo].l1
+	size, l1 := f.penalty.freeNorm(g, f.v, f.correlation), f.penalty.terms[lo].l1
 	if size == 0 || f.set.screened[g] {
 		return 0, math.Inf(-1)
 	}
@@ -158,10 +158,10 @@ func (f *fitter) rebuild() {
 		}
 		sub.penalty.start = append(sub.penalty.start, len(sub.v))
 	}
-	kernel.ResizeAll(len(sub.v), &sub.pulled, &sub.residual)
+	kernel.ResizeAll(len(sub.v), &sub.correlation, &sub.residual)
 	if len(s.kept) < before || len(s.joining) > 0 || sub.a.Operator == nil {
 		sub.a.update(s.columns, s.kept)
 		sub.hessian.follow(s.kept)
-		sub.hessian.price()
+		sub.hessian.countCost()
 	}
 }

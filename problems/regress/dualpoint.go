@@ -26,7 +26,7 @@ type balancer struct {
 }
 
 const (
-	// weakness is the share of the loss's own pull or curvature below which a
+	// weakness is the share of the loss's own correlation or curvature below which a
 	// penalty counts as weak.
 	weakness = 1e-5
 
@@ -36,10 +36,10 @@ const (
 	balancePasses = 6
 )
 
-// balance corrects the dual point of sub, until the pull of each weak coordinate is
-// within noise[j] of a subgradient. strength is the size of the slopes at the start.
-func (b *balancer) balance(ctx context.Context, m *monitor.Monitor, sub *subproblem, noise []float64, strength float64) error {
-	weak := b.findWeak(sub, strength)
+// balance corrects the dual point of sub, until the correlation of each weak coordinate is
+// within noise[j] of a subgradient. slopeSize is the size of the slopes at the start.
+func (b *balancer) balance(ctx context.Context, m *monitor.Monitor, sub *subproblem, noise []float64, slopeSize float64) error {
+	weak := b.findWeak(sub, slopeSize)
 	if weak == 0 {
 		return nil
 	}
@@ -51,8 +51,8 @@ func (b *balancer) balance(ctx context.Context, m *monitor.Monitor, sub *subprob
 	}
 	b.original = append(b.original[:0], sub.dual...)
 	for pass := 0; ; pass++ {
-		sub.pull(sub.pulled, sub.a, sub.dual)
-		sub.penalty.residual(sub.residual, sub.v, sub.pulled)
+		sub.correlate(sub.correlation, sub.a, sub.dual)
+		sub.penalty.residual(sub.residual, sub.v, sub.correlation)
 		worst := b.enroll(sub, noise)
 		switch {
 		case worst == 0:
@@ -69,11 +69,11 @@ func (b *balancer) balance(ctx context.Context, m *monitor.Monitor, sub *subprob
 
 // findWeak returns the number of weak coordinates, and enrolls those of them that
 // are free to move.
-func (b *balancer) findWeak(sub *subproblem, strength float64) (count int) {
-	curvature := monitor.Ratio(strength*strength, sub.unit)
+func (b *balancer) findWeak(sub *subproblem, slopeSize float64) (count int) {
+	curvature := monitor.Ratio(slopeSize*slopeSize, sub.unit)
 	b.weak, b.member = kernel.Resize(b.weak, len(sub.v)), kernel.Resize(b.member, len(sub.v))
 	for j, t := range sub.penalty.terms {
-		b.weak[j], b.member[j] = t.l1 <= weakness*strength && t.l2 <= weakness*curvature && t.lower < t.upper, false
+		b.weak[j], b.member[j] = t.l1 <= weakness*slopeSize && t.l2 <= weakness*curvature && t.lower < t.upper, false
 		if b.weak[j] {
 			count++
 		}
@@ -134,7 +134,7 @@ func (b *balancer) correct(ctx context.Context, m *monitor.Monitor, sub *subprob
 			b.hessian = newHessian(sub.a)
 		}
 		h = b.hessian
-		h.price()
+		h.countCost()
 		h.reweigh(sub.weights, b.room)
 		h.spent = float64(pass) * faceProducts * h.cost
 	}

@@ -6,10 +6,10 @@ import (
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
-// learn brings an outdated stored matrix nearer to the truth, given a step and the
-// fall in the pull along it. It follows the total weight, which is now mass, and then
+// updateBFGS brings an outdated stored matrix nearer to the truth, given a step and the
+// fall in the correlation along it. It follows the total weight, which is now mass, and then
 // takes a BFGS update. That costs next to nothing beside building the matrix again.
-func (h *hessian) learn(step, fall []float64, mass float64) {
+func (h *hessian) updateBFGS(step, fall []float64, mass float64) {
 	const trusted = 10 // a greater factor of surprise calls for a new matrix
 	scale, k := mass/h.mass, len(step)
 	if !h.stored || !(1.0/trusted < scale && scale < trusted) {
@@ -19,7 +19,7 @@ func (h *hessian) learn(step, fall []float64, mass float64) {
 	for _, x := range [...][]float64{h.gram.Data[:k*k], h.normal.Weights} {
 		kernel.Scale(x, scale, x)
 	}
-	kernel.Scale(h.learned, math.Sqrt(scale), h.learned)
+	kernel.Scale(h.updates, math.Sqrt(scale), h.updates)
 
 	scratch := kernel.Borrow(2 * k)
 	defer scratch.Return()
@@ -32,13 +32,13 @@ func (h *hessian) learn(step, fall []float64, mass float64) {
 	kernel.Scale(seen, 1/math.Sqrt(truth), fall)
 	kernel.Scale(expected, 1/math.Sqrt(model), expected)
 	h.exchange(seen, expected)
-	h.learned = append(h.learned, scratch.Data...)
+	h.updates = append(h.updates, scratch.Data...)
 }
 
-// unlearn takes back the BFGS updates, so that the matrix is AᵀWA again and agrees
+// undoBFGS takes back the BFGS updates, so that the matrix is AᵀWA again and agrees
 // with any rows that are added to it.
-func (h *hessian) unlearn() {
-	for k, rest := h.gram.Rows, h.learned; len(rest) > 0; rest = rest[2*k:] {
+func (h *hessian) undoBFGS() {
+	for k, rest := h.gram.Rows, h.updates; len(rest) > 0; rest = rest[2*k:] {
 		h.exchange(rest[k:2*k], rest[:k])
 	}
 }

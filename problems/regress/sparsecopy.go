@@ -8,9 +8,9 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// thin holds some columns of a sparse matrix, in their original order. Unlike
+// A sparseCopy holds some columns of a sparse matrix, in their original order. Unlike
 // [linop.Sparse.SelectColumns], it reuses its memory, and declines a copy past a limit.
-type thin struct {
+type sparseCopy struct {
 	matrix  *linop.Sparse // nil if there is no copy
 	place   []int32       // one more than a column's place in the copy, or 0
 	columns []column
@@ -20,83 +20,83 @@ type thin struct {
 }
 
 // update returns a view of a copy of the columns, unless that would pass the limit.
-func (t *thin) update(x *linop.Sparse, columns []column, limit int) (view, bool) {
-	if !t.serves(columns) && !t.copy(x, columns, limit) {
+func (s *sparseCopy) update(x *linop.Sparse, columns []column, limit int) (view, bool) {
+	if !s.serves(columns) && !s.copy(x, columns, limit) {
 		return view{}, false
 	}
-	t.columns = append(t.columns[:0], columns...)
+	s.columns = append(s.columns[:0], columns...)
 	for k, c := range columns {
 		if c.source >= 0 {
-			t.columns[k].source = int(t.place[c.source]) - 1
+			s.columns[k].source = int(s.place[c.source]) - 1
 		}
 	}
-	return view{t.matrix, t.columns}, true
+	return view{s.matrix, s.columns}, true
 }
 
 // serves reports whether the present copy has all the columns, and not many more.
-func (t *thin) serves(columns []column) bool {
-	if t.matrix == nil {
+func (s *sparseCopy) serves(columns []column) bool {
+	if s.matrix == nil {
 		return false
 	}
-	_, width := t.matrix.Dims()
-	return 4*len(columns) >= 3*width && !slices.ContainsFunc(columns, func(c column) bool { return c.source >= 0 && t.place[c.source] == 0 })
+	_, width := s.matrix.Dims()
+	return 4*len(columns) >= 3*width && !slices.ContainsFunc(columns, func(c column) bool { return c.source >= 0 && s.place[c.source] == 0 })
 }
 
 // copy replaces the copy, and reports whether the new one is within the limit.
-func (t *thin) copy(x *linop.Sparse, columns []column, limit int) bool {
+func (s *sparseCopy) copy(x *linop.Sparse, columns []column, limit int) bool {
 	rows, cols := x.Dims()
-	if t.place == nil {
-		t.place, t.start = make([]int32, cols), make([]int, rows+1)
+	if s.place == nil {
+		s.place, s.start = make([]int32, cols), make([]int, rows+1)
 	}
-	chosen := t.number(columns)
+	chosen := s.number(columns)
 	if chosen > 0 {
-		t.overRows(x, (*thin).count)
+		s.overRows(x, (*sparseCopy).count)
 	} else {
-		clear(t.start)
+		clear(s.start)
 	}
 	for i := range rows {
-		t.start[i+1] += t.start[i]
+		s.start[i+1] += s.start[i]
 	}
-	entries := t.start[rows]
+	entries := s.start[rows]
 	if entries > limit {
-		memory.Discard(t.index)
-		memory.Discard(t.values)
-		t.matrix, t.index, t.values = nil, nil, nil
+		memory.Discard(s.index)
+		memory.Discard(s.values)
+		s.matrix, s.index, s.values = nil, nil, nil
 		return false
 	}
-	t.index, t.values = reserve(t.index[:0], entries, limit), reserve(t.values[:0], entries, limit)
-	t.overRows(x, (*thin).fill)
-	t.matrix, _ = linop.NewCSR(rows, chosen, t.start, t.index, t.values) // valid as x is
+	s.index, s.values = reserve(s.index[:0], entries, limit), reserve(s.values[:0], entries, limit)
+	s.overRows(x, (*sparseCopy).fill)
+	s.matrix, _ = linop.NewCSR(rows, chosen, s.start, s.index, s.values) // valid as x is
 	return true
 }
 
 // number gives the columns their places, and returns how many there are.
-func (t *thin) number(columns []column) int {
-	clear(t.place)
+func (s *sparseCopy) number(columns []column) int {
+	clear(s.place)
 	for _, c := range columns {
 		if c.source >= 0 {
-			t.place[c.source] = 1
+			s.place[c.source] = 1
 		}
 	}
 	chosen := int32(0)
-	for j, wanted := range t.place {
+	for j, wanted := range s.place {
 		chosen += wanted
-		t.place[j] = wanted * chosen
+		s.place[j] = wanted * chosen
 	}
 	return int(chosen)
 }
 
 // overRows spreads the rows of x over the threads.
-func (t *thin) overRows(x *linop.Sparse, visit func(t *thin, x *linop.Sparse, lo, hi int)) {
+func (s *sparseCopy) overRows(x *linop.Sparse, visit func(s *sparseCopy, x *linop.Sparse, lo, hi int)) {
 	rows, _ := x.Dims()
 	workers := parallel.Workers(int(x.Cost()))
 	if workers == 1 {
-		visit(t, x, 0, rows)
+		visit(s, x, 0, rows)
 		return
 	}
 	parallel.For(8*workers, workers, func(_, part int) {
 		lo, hi := parallel.Part(rows, 8*workers, part)
-		visit(t, x, lo, hi)
+		visit(s, x, lo, hi)
 	})
 }
 
@@ -104,23 +104,23 @@ func (t *thin) overRows(x *linop.Sparse, visit func(t *thin, x *linop.Sparse, lo
 func held(place int32) int { return int(uint32(-place) >> 31) }
 
 // count sets start[i+1] to the length of the copy's row i.
-func (t *thin) count(x *linop.Sparse, lo, hi int) {
-	place := t.place
+func (s *sparseCopy) count(x *linop.Sparse, lo, hi int) {
+	place := s.place
 	for i := lo; i < hi; i++ {
 		index, _ := x.RawRow(i)
 		n := 0
 		for _, j := range index {
 			n += held(place[j])
 		}
-		t.start[i+1] = n
+		s.start[i+1] = n
 	}
 }
 
 // fill writes every entry, and keeps it only if its column is wanted.
-func (t *thin) fill(x *linop.Sparse, lo, hi int) {
+func (s *sparseCopy) fill(x *linop.Sparse, lo, hi int) {
 	start, index, values := x.RawCSR()
-	first, last := t.start[lo], t.start[hi]
-	place, keptIndex, keptValues := t.place, t.index[first:last], t.values[first:last]
+	first, last := s.start[lo], s.start[hi]
+	place, keptIndex, keptValues := s.place, s.index[first:last], s.values[first:last]
 	for k, kept := start[lo], 0; kept < len(keptIndex); k++ {
 		at := place[index[k]]
 		keptIndex[kept], keptValues[kept] = at-1, values[k]
