@@ -7,55 +7,33 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
-	"github.com/orthant-opt/orthant/internal/chol"
+	"github.com/orthant-opt/orthant/internal/convex"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/internal/parallel"
 	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// rounding is the error that a given covariance may have, as a correlation.
-const rounding = 1e-9
+// covarianceError is how far below zero an eigenvalue of the correlations may be.
+const covarianceError = 1e-9
 
 // givenCovariance returns the measure of a symmetric positive semidefinite matrix.
 func givenCovariance(given linop.Matrix) (*variance, error) {
+	if err := convex.CheckSymmetric("Covariance", given); err != nil {
+		return nil, err
+	}
 	s := denseCopy(given)
-	squares := make([]float64, s.Rows)
-	for i := range squares {
-		squares[i] = math.Abs(s.Row(i)[i])
-	}
-	spreads := newSpreads(squares)
-	for i := range s.Rows {
-		for j, below := range s.Row(i)[:i] {
-			above := s.Row(j)[i]
-			if math.Abs(above-below) > rounding*spreads.each[i]*spreads.each[j] {
-				return nil, check.Errorf(orthant.ErrInvalid, "Covariance", i,
-					"has %v in its row where its column has %v: the matrix is not symmetric", below, above)
-			}
-			s.Row(j)[i] = below
-		}
-	}
-	if !semidefinite(s, spreads.each) {
+	kernel.Mirror(s)
+	if !convex.Semidefinite(given, covarianceError, math.Inf(1)) {
 		return nil, check.Errorf(orthant.ErrNotConvex, "Covariance", check.Whole,
 			"is not positive semidefinite: it has the eigenvalue %.4g", leastEigenvalue(s))
 	}
-	return &variance{spreads: spreads, matrix: local(asOperator(s))}, nil
-}
-
-// semidefinite factors the matrix of correlations, so that a small asset is held
-// to the same standard as a large one.
-func semidefinite(s kernel.Matrix, deviations []float64) bool {
-	correlation := kernel.NewMatrix(s.Rows, s.Rows)
-	for i := range s.Rows {
-		row := correlation.Row(i)
-		for j, entry := range s.Row(i)[:i+1] {
-			if entry != 0 {
-				row[j] = entry / deviations[i] / deviations[j]
-			}
-		}
-		row[i] += rounding
+	squares := make([]float64, s.Rows)
+	for i := range squares {
+		squares[i] = s.Row(i)[i]
 	}
-	return kernel.FirstNotFinite(correlation.Data) < 0 && chol.Factor(correlation)
+	return &variance{scales: newScales(squares), matrix: onHost(asOperator(s))}, nil
 }
 
 func leastEigenvalue(s kernel.Matrix) float64 {
@@ -67,29 +45,20 @@ func leastEigenvalue(s kernel.Matrix) float64 {
 }
 
 // factorModel returns the measure of FFᵀ + diag(specific). It reads F once, and
-// does not copy it. An entry that is not finite shows in the spreads.
+// does not copy it. An entry that is not finite shows in the scales.
 func factorModel(f linop.Matrix, specific []float64) *variance {
 	const rowsPerTask = 1024
 	n, _ := f.Dims()
 	squares := make([]float64, n)
 	copy(squares, specific)
-	tasks := 1 + n/rowsPerTask
+	rows, tasks := operand.RowsOf(f), 1+n/rowsPerTask
 	parallel.For(tasks, parallel.Workers(int(f.Cost())), func(_, task int) {
 		for i, end := parallel.Part(n, tasks, task); i < end; i++ {
-			row := storedRow(f, i)
+			_, row := rows.Raw(i)
 			squares[i] += kernel.Dot(row, row)
 		}
 	})
-	return &variance{newSpreads(squares), local(f), true, specific}
-}
-
-// storedRow returns the values that row i stores, not a copy.
-func storedRow(a linop.Matrix, i int) []float64 {
-	if s, ok := a.(*linop.Sparse); ok {
-		_, values := s.RawRow(i)
-		return values
-	}
-	return kernel.Matrix(a.(*linop.Dense).RawMatrix()).Row(i)
+	return &variance{newScales(squares), onHost(f), true, specific}
 }
 
 // columnMeans returns the mean of each column. It sums the differences from the
@@ -155,24 +124,24 @@ func ledoitWolf(a kernel.Matrix) (weight, target float64) {
 		fourth += square * square
 	}
 	target = trace / float64(a.Cols)
-	noise, distance := fourth-norm/float64(a.Rows), norm-trace*target
+	sampling, distance := fourth-norm/float64(a.Rows), norm-trace*target
 	if distance <= 0 {
 		return 0, target
 	}
-	return scalar.Clamp(noise/distance, 0, 1), target
+	return scalar.Clamp(sampling/distance, 0, 1), target
 }
 
 // addIdentity adds shift·I to a covariance that gram has made.
 func (v *variance) addIdentity(shift float64) {
 	squares := make([]float64, len(v.each))
-	for i, spread := range v.each {
-		squares[i] = spread*spread + shift
+	for i, scale := range v.each {
+		squares[i] = scale*scale + shift
 		if !v.factored {
-			storedRow(v.matrix.Matrix, i)[i] += shift
+			v.entries().Row(i)[i] += shift
 		}
 	}
 	if v.factored {
 		v.specific = repeat(shift, len(squares))
 	}
-	v.spreads = newSpreads(squares)
+	v.scales = newScales(squares)
 }

@@ -18,15 +18,18 @@
 //
 // For Tracking, the benchmark's mean takes the place of RiskFree, which makes that
 // the information ratio. [Frontier] finds the least risk at each of several returns.
+// A [Solver] solves again, from the last answer, with another mean, risk aversion,
+// return floor, bounds or holdings.
 //
 // # The certificate
 //
 // Every measure lies above affine functions: its tangents, or for CVaR and
 // Semideviation the loss under a weighting of the periods. Put one in its place,
-// and move the limits into the objective at any prices. What is left is piecewise
-// linear in each weight, so a sort finds its least value over the budget and the
-// bounds. That is a lower bound on the optimum, whatever engine gave the point and
-// the prices, and a result is Optimal only if it is within the tolerance of it.
+// and move the limits into the objective by any multipliers. What is left is piecewise
+// linear in each weight, so its least value over the budget and the bounds is a
+// continuous knapsack problem. That value is a lower bound on the optimum, whatever
+// engine gave the point and the multipliers, and a result is Optimal only if it is
+// within the tolerance of it.
 //
 // Where a weight's bound is infinite, or more than ten times both 1 and the largest
 // weight, the lower bound holds for the portfolios within that distance.

@@ -54,3 +54,27 @@ func ExampleFrontier() {
 	// return 0.08, volatility 0.126, weights [0.4 0.6]
 	// return 0.10, volatility 0.200, weights [0.0 1.0]
 }
+
+func ExampleSolver() {
+	solver, err := portfolio.NewSolver(portfolio.Problem{
+		Covariance: mat.NewDiagDense(2, []float64{0.01, 0.04}),
+		Mean:       []float64{0.05, 0.10},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, aversion := range []float64{10, 4, 2} {
+		if err := solver.SetRiskAversion(aversion); err != nil {
+			log.Fatal(err)
+		}
+		result, err := solver.Solve(context.Background(), orthant.Settings{})
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("aversion %g: weights %.2f\n", aversion, result.X)
+	}
+	// Output:
+	// aversion 10: weights [0.70 0.30]
+	// aversion 4: weights [0.55 0.45]
+	// aversion 2: weights [0.30 0.70]
+}

@@ -38,6 +38,19 @@ func TestFrontier(t *testing.T) {
 	})
 }
 
+func TestInterruptedFrontierReportsRisks(t *testing.T) {
+	p := measured(portfolio.CVaR, history(1, 40, 7))
+	everything(&p, 7)
+	p.Costs = nil
+	first := solve(t, p, orthant.Settings{})
+	frontier, err := portfolio.Frontier(t.Context(), p, 3, orthant.Settings{MaxIterations: first.Iterations + 1})
+	testutil.Must(t, err)
+	last := frontier[len(frontier)-1]
+	if last.Status != orthant.IterationLimit || last.Objective != last.Risk {
+		t.Errorf("the last point has the risk %v and %+v", last.Risk, last.Report)
+	}
+}
+
 // The OR-Library prints returns and variances to ten decimals, and the last of them
 // is not always right: where port1 has 0.0029678556, exact fractions give at most
 // 0.00296785546349167. So that value is checked to twelve digits, and the published

@@ -199,6 +199,42 @@ func refuted(t *testing.T, p portfolio.Problem, status orthant.Status, reason st
 	}
 }
 
+// twins returns a problem in which the second asset is the first with 0.01 more
+// return, so that it pays to trade one for the other as far as the bounds allow.
+func twins(bound, aversion float64) portfolio.Problem {
+	return portfolio.Problem{
+		Covariance: square(1, 1, .2, 1, 1, .2, .2, .2, 1), Mean: []float64{.1, .11, .1},
+		RiskAversion: aversion, Lower: all(-bound, 3), Upper: all(bound, 3),
+	}
+}
+
+// The risk of such positions is vast before it cancels, and must not excuse a gap.
+func TestLeverageDoesNotHideAGap(t *testing.T) {
+	for _, engine := range []orthant.Engine{orthant.Auto, orthant.PMM, orthant.VEM} {
+		r := solve(t, twins(1e9, 1e4), orthant.Settings{Engine: engine})
+		testutil.Near(t, engine.String(), r.Objective, 1e4/2*0.6-0.1-0.01*1e9, 2e-6)
+	}
+}
+
+func TestUnboundedOnlyIfFeasible(t *testing.T) {
+	verdict := func(p portfolio.Problem, engine orthant.Engine, want orthant.Status) {
+		t.Helper()
+		r, err := portfolio.Solve(t.Context(), p, orthant.Settings{Engine: engine})
+		if err != nil || r.Status != want || r.Iterations > 10000 {
+			t.Errorf("%v: %+v, %v; want %v", engine, r.Report, err, want)
+		}
+	}
+	p := twins(inf, 1)
+	for _, engine := range []orthant.Engine{orthant.Auto, orthant.ADMM, orthant.SPG, orthant.PMM} {
+		verdict(p, engine, orthant.Unbounded)
+	}
+	for floor, want := range map[float64]orthant.Status{0.2: orthant.Unbounded, 0.4: orthant.Infeasible} {
+		p.Groups = []portfolio.Group{{Assets: []int{2}, Min: -inf, Max: 0.3}, {Assets: []int{2}, Min: floor, Max: inf}}
+		verdict(p, orthant.ADMM, want)
+		verdict(p, orthant.PMM, want)
+	}
+}
+
 // Backing a double-or-nothing bet that wins 3 times in 5, Kelly stakes a fifth.
 func TestKellyBet(t *testing.T) {
 	p := portfolio.Problem{Returns: withCash(mat.NewDense(5, 1, []float64{1, 1, 1, -1, -1}), 0), Risk: portfolio.Kelly}

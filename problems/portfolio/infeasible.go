@@ -8,28 +8,28 @@ import (
 	"strings"
 
 	"github.com/orthant-opt/orthant"
-	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
-// screen tests the budget, and each limit on its own, against the bounds. It
+// linearTolerance is that of the linear programs on which a verdict or a floor rests.
+const linearTolerance = 1e-9
+
+// presolve tests the budget, and each limit on its own, against the bounds. It
 // returns why no portfolio can meet one, or else assets that meet each.
-func (m *model) screen() (seeds []int, reason string) {
+func (m *model) presolve() (seeds []int, reason string) {
 	if sum := total(m.upper); sum < 1-budgetSlack(m.upper) {
-		return nil, "the caps sum to " + apart(sum, 1)
+		return nil, "the caps sum to " + formatApart(sum, 1)
 	}
 	if sum := total(m.lower); sum > 1+budgetSlack(m.lower) {
-		return nil, "the minimum weights sum to " + apart(sum, 1)
+		return nil, "the minimum weights sum to " + formatApart(sum, 1)
 	}
 	radius := m.radius()
 	if len(m.limits) == 0 || math.IsInf(radius, 1) {
 		return nil, ""
 	}
-	t, all := m.newTariff(), upTo(len(m.lower))
+	f, w := m.newSeparable(), make([]float64, len(m.lower))
 	for _, l := range m.limits {
-		t.reset(radius)
-		t.add(1, l.term)
-		w, _ := t.cheapest(all)
-		if excess, scale := l.excess(w, m.holdings); excess > 1e-12*scale*radius {
+		f.minimizeTerm(w, l.term, radius)
+		if excess, scale := l.excess(w, m.holdings); excess > noise*scale*radius {
 			return nil, l.outOfReach(l.bound + excess)
 		}
 		for i, weight := range w {
@@ -41,33 +41,38 @@ func (m *model) screen() (seeds []int, reason string) {
 	return seeds, ""
 }
 
-// radius returns a size that the budget and the bounds let no weight exceed.
-func (m *model) radius() float64 {
-	return min(1+kernel.Norm1(m.lower), 1+kernel.Norm1(m.upper), max(kernel.NormInf(m.lower), kernel.NormInf(m.upper)))
+// findConflict finds the first limit that cannot be met together with those before it.
+// The proof is a certified lower bound on its term. For Kelly's measure, a last limit
+// is that no period may lose everything.
+//
+// With no reason and feasible false, the question is still open.
+func (s *search) findConflict(m *model) (reason string, feasible bool, err error) {
+	for k, l := range m.limits {
+		o, err := s.solveInRounds(m.linearProgram(l.term, m.limits[:k]), point{}, nil, linearTolerance)
+		if err != nil || !o.decides(l.bound) {
+			return "", false, err
+		}
+		if _, scale := l.excess(o.w, m.holdings); o.status == orthant.Optimal && o.bound-l.bound > noise*scale {
+			return l.outOfReach(o.Objective) + givenBinding(m.limits[:k], o.limitDuals), false, nil
+		}
+	}
+	k, ok := m.risk.(*kelly)
+	if !ok {
+		return "", true, nil
+	}
+	const everything = 1 - noise // a return of exactly −1 is ruin too
+	worstLoss := m.linearProgram(term{}, m.limits)
+	worstLoss.risk, worstLoss.aversion = &shortfall{k.scales, k.returns, 1, true}, 1
+	o, err := s.solveInRounds(worstLoss, point{}, nil, linearTolerance)
+	if o.status == orthant.Optimal && o.bound >= everything {
+		return "every portfolio loses all its wealth in some period", false, nil
+	}
+	return "", o.decides(everything), err
 }
 
-// diagnose finds the first limit that cannot be met together with those before it.
-// The proof is a certified lower bound on its term. With none, it returns "".
-func (s *search) diagnose(m *model) (reason string, err error) {
-	for k, l := range m.limits {
-		o, err := s.descend(m.linearProgram(l.term, m.limits[:k]), point{}, nil, 1e-9)
-		if err != nil || o.status != orthant.Optimal && o.status != orthant.Unbounded {
-			return "", err
-		}
-		if _, scale := l.excess(o.w, m.holdings); o.status == orthant.Optimal && o.bound-l.bound > 1e-12*scale {
-			return l.outOfReach(o.Objective) + given(m.limits[:k], o.prices), nil
-		}
-	}
-	if g, ok := m.risk.(*growth); ok {
-		worstLoss := *m.linearProgram(term{}, m.limits)
-		worstLoss.risk, worstLoss.aversion = &shortfall{g.spreads, g.returns, 1, true}, 1
-		o, err := s.descend(&worstLoss, point{}, nil, 1e-9)
-		if err == nil && o.status == orthant.Optimal && o.bound >= 1-1e-12 { // a return of exactly −1 is ruin too
-			return "every portfolio loses all its wealth in some period", nil
-		}
-		return "", err
-	}
-	return "", nil
+// decides reports whether o shows if its objective can be as low as the given value.
+func (o outcome) decides(value float64) bool {
+	return o.status == orthant.Optimal || o.status == orthant.Unbounded || o.PrimalResidual <= linearTolerance && o.Objective < value
 }
 
 // outOfReach says that the limit's term can be no less than least.
@@ -79,14 +84,14 @@ func (l limit) outOfReach(least float64) string {
 	if strings.HasPrefix(l.name, "group ") {
 		quantity = "weight of " + l.name
 	}
-	return fmt.Sprintf("the %s possible %s is %s", extreme, quantity, apart(l.signed(least), l.signed(l.bound)))
+	return fmt.Sprintf("the %s possible %s is %s", extreme, quantity, formatApart(l.signed(least), l.signed(l.bound)))
 }
 
-// given names the limits that have a price, and so are part of the conflict.
-func given(limits []limit, prices []float64) string {
+// givenBinding names the limits that have a multiplier, and so are part of the conflict.
+func givenBinding(limits []limit, duals []float64) string {
 	var names []string
 	for k, l := range limits {
-		if prices[k]*l.steepest() > 0 && prices[k] > 1e-9*slices.Max(prices) {
+		if duals[k]*l.steepest() > 0 && duals[k] > linearTolerance*slices.Max(duals) {
 			names = append(names, Limit{Name: l.name, Floor: l.floor, Bound: l.signed(l.bound)}.String())
 		}
 	}
@@ -96,8 +101,8 @@ func given(limits []limit, prices []float64) string {
 	return ", given " + strings.Join(names, ", ")
 }
 
-// apart writes x with six digits, or with as many as tell it from other.
-func apart(x, other float64) string {
+// formatApart writes x with six digits, or with as many as tell it from other.
+func formatApart(x, other float64) string {
 	digits := 6
 	for digits < 17 && strconv.FormatFloat(x, 'g', digits, 64) == strconv.FormatFloat(other, 'g', digits, 64) {
 		digits++

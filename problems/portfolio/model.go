@@ -9,12 +9,12 @@ import (
 
 // A model is the one form that every request takes:
 //
-//	minimize    aversion·risk(w) + charge(w) + constant
+//	minimize    aversion·risk(w) + cost(w) + constant
 //	subject to  Σw = 1,  lower ≤ w ≤ upper,  limit(w) ≤ bound for each limit.
 type model struct {
 	risk     measure // nil in a linear program
 	aversion float64
-	charge   term
+	cost     term // the costs of trading, and in a trade-off, minus the expected return
 	constant float64
 
 	lower, upper []float64
@@ -23,31 +23,6 @@ type model struct {
 
 	// An objective below negligible counts as zero in the relative gap.
 	negligible float64
-}
-
-// A measure is a convex function of the weights.
-type measure interface {
-	value(w []float64) float64
-
-	// minorant writes the slope of an affine function that is nowhere above the
-	// measure. It returns the values of the measure and of that function at w.
-	// A measure with kinks chooses the function by an engine's multipliers.
-	minorant(slope, w, multipliers []float64) (value, below float64)
-
-	// asymptote returns the slope of the measure far along a direction, which may
-	// be +Inf. Where that is zero, it reports whether the measure still falls
-	// without end.
-	asymptote(direction []float64) (slope float64, falls bool)
-
-	// size returns the scale of the measure at w: about what its value would be
-	// if no asset offset another.
-	size(w []float64) float64
-
-	// alone returns the scale of the measure for asset i by itself.
-	alone(i int) float64
-
-	// restrict returns the measure of portfolios of the given assets.
-	restrict(assets []int) measure
 }
 
 // A term is the convex function linearᵀw + gross·Σ|w| + Σ traded·|w − holdings|.
@@ -69,14 +44,14 @@ type limit struct {
 
 // A point is a portfolio, with the multipliers that prove it optimal.
 type point struct {
-	w       []float64
-	prices  []float64 // of the limits
-	periods []float64 // of the kinks of the risk measure, each from 0 to 1
-	rows    []float64 // of the last program solved, to start the next from
+	w           []float64
+	limitDuals  []float64
+	periodDuals []float64 // of the kinks of a shortfall, each from 0 to 1
+	rowDuals    []float64 // of the last program solved, to start the next from
 }
 
 func (p point) clone() point {
-	return point{slices.Clone(p.w), slices.Clone(p.prices), slices.Clone(p.periods), slices.Clone(p.rows)}
+	return point{slices.Clone(p.w), slices.Clone(p.limitDuals), slices.Clone(p.periodDuals), slices.Clone(p.rowDuals)}
 }
 
 func (t term) isLinear() bool { return t.gross == 0 && t.traded == nil }
@@ -100,11 +75,14 @@ func (t term) steepest() float64 {
 	return kernel.NormInf(t.linear.values) + t.gross + kernel.NormInf(t.traded)
 }
 
+// leastPosition is the weight that gives a term its scale where it has none of its own,
+// as with a limit of zero on assets that are not held.
+const leastPosition = 1e-3
+
 // excess returns by how much w exceeds the limit, and the scale of that number.
 func (l limit) excess(w, holdings []float64) (excess, scale float64) {
 	value, size := l.at(w, holdings)
-	// A limit of zero on assets that are not held has no scale of its own.
-	return value - l.bound, max(size, math.Abs(l.bound), 1e-3*l.steepest())
+	return value - l.bound, max(size, math.Abs(l.bound), leastPosition*l.steepest())
 }
 
 // signed turns a value of the term into one of the quantity that is limited.
@@ -117,21 +95,16 @@ func (l limit) signed(value float64) float64 {
 
 // objective returns the objective at w, given the value of the risk there.
 func (m *model) objective(w []float64, risk float64) float64 {
-	charge, _ := m.charge.at(w, m.holdings)
-	return m.aversion*risk + charge + m.constant
-}
-
-// size returns the scale of the objective at w, before its terms cancel.
-func (m *model) size(w []float64) float64 {
-	_, size := m.charge.at(w, m.holdings)
-	size = max(size, 1e-3*m.charge.steepest())
-	if m.risk != nil {
-		size += m.aversion * m.risk.size(w)
-	}
-	return size
+	cost, _ := m.cost.at(w, m.holdings)
+	return m.aversion*risk + cost + m.constant
 }
 
 func (m *model) isBoundedBelow() bool { return slices.Min(m.lower) > math.Inf(-1) }
+
+// radius returns a size that the budget and the bounds let no weight exceed.
+func (m *model) radius() float64 {
+	return min(1+kernel.Norm1(m.lower), 1+kernel.Norm1(m.upper), max(kernel.NormInf(m.lower), kernel.NormInf(m.upper)))
+}
 
 // confine tightens the bounds, so that no weight goes further from zero than radius.
 func (m *model) confine(radius float64) {
@@ -144,7 +117,7 @@ func (m *model) confine(radius float64) {
 
 // linearProgram returns the model that minimizes t under the given limits.
 func (m *model) linearProgram(t term, limits []limit) *model {
-	return &model{charge: t, lower: m.lower, upper: m.upper, holdings: m.holdings, limits: limits}
+	return &model{cost: t, lower: m.lower, upper: m.upper, holdings: m.holdings, limits: limits}
 }
 
 // restrict returns the model of portfolios of the given assets, in ascending
@@ -157,7 +130,7 @@ func (m *model) restrict(assets []int) *model {
 	if m.risk != nil {
 		part.risk = m.risk.restrict(assets)
 	}
-	part.charge = m.charge.restrict(assets)
+	part.cost = m.cost.restrict(assets)
 	part.lower, part.upper, part.holdings = pick(m.lower, assets), pick(m.upper, assets), pick(m.holdings, assets)
 	part.limits = slices.Clone(m.limits)
 	for k, l := range m.limits {

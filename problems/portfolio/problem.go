@@ -1,15 +1,10 @@
 package portfolio
 
 import (
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
-
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -52,7 +47,7 @@ type Problem struct {
 type Group struct {
 	Name     string
 	Assets   []int   // distinct, and counted from 0
-	Min, Max float64 // either may be infinite
+	Min, Max float64 // zero is a limit too; for none, give an infinity
 }
 
 // Risk names a risk measure. The package's documentation has the formulas.
@@ -67,74 +62,16 @@ const (
 	Tracking                  // the variance of the return over a benchmark's
 )
 
-var riskNames = []string{"variance", "cvar", "semideviation", "kelly", "tracking"}
+var riskNames = enum.Names[Risk]{"variance", "cvar", "semideviation", "kelly", "tracking"}
 
 // String returns the measure's name in lower case.
-func (r Risk) String() string {
-	if !r.known() {
-		return strconv.Itoa(int(r))
-	}
-	return riskNames[r]
-}
+func (r Risk) String() string { return riskNames.Of(r) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (r Risk) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (r *Risk) UnmarshalText(text []byte) error {
-	i := slices.Index(riskNames, strings.ToLower(string(text)))
-	if i < 0 {
-		return unknownRisk(string(text))
-	}
-	*r = Risk(i)
-	return nil
-}
-
-func (r Risk) known() bool { return r >= 0 && int(r) < len(riskNames) }
+func (r *Risk) UnmarshalText(text []byte) error { return check.Name("Risk", r, text, riskNames) }
 
 // squared reports whether the measure is in the units of a return squared.
 func (r Risk) squared() bool { return r == Variance || r == Tracking }
-
-func unknownRisk(name string) error {
-	return check.Errorf(orthant.ErrInvalid, "Risk", check.Whole, "is %q; it must be one of %s", name, strings.Join(riskNames, ", "))
-}
-
-// A Result is a portfolio and its figures, all per period. If the status is
-// Infeasible or Unbounded, it has only a Reason.
-type Result struct {
-	orthant.Report
-
-	// X holds the weights. Whatever the status, they meet their bounds exactly
-	// and sum to 1 to rounding.
-	X []float64
-
-	Reason string // why there is no portfolio, such as "the caps sum to 0.9"
-
-	Return     float64 // expected, after costs
-	Risk       float64 // the value of the risk measure
-	Volatility float64 // the standard deviation of the return
-	Sharpe     float64 // (Return − RiskFree)/Volatility, or zero with no volatility
-	Leverage   float64 // Σ|w|
-	Turnover   float64 // Σ|w − Holdings|
-	Cost       float64 // of the trades
-	Shrinkage  float64 // the weight that Shrink gave to its target, from 0 to 1
-
-	Limits []Limit // the return floor, leverage, turnover and group limits
-}
-
-// A Limit tells how the portfolio stands against one constraint.
-type Limit struct {
-	Name    string  // "return", "leverage", "turnover", or "group" and the group's name
-	Floor   bool    // whether Bound is a least value, not a greatest
-	Bound   float64 // as the problem gives it
-	Value   float64 // at the portfolio
-	Binding bool    // whether Value is at Bound, to the tolerance
-}
-
-// String returns the constraint, such as "turnover ≤ 0.2".
-func (l Limit) String() string {
-	if l.Floor {
-		return fmt.Sprintf("%s ≥ %.6g", l.Name, l.Bound)
-	}
-	return fmt.Sprintf("%s ≤ %.6g", l.Name, l.Bound)
-}

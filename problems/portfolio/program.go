@@ -21,11 +21,11 @@ type program struct {
 	model *model
 	x     []float64
 
-	periods     int     // the number of rows that are periods
-	periodPrice float64 // the cost of each unit of shortfall in one
-	rows        []sparse
-	helpers     map[kink]int // the variable of each
-	kinks       []kink       // in the order of their helpers
+	periods    int     // the number of rows that are periods
+	periodCost float64 // the cost of each unit of shortfall in one
+	rows       []sparse
+	helpers    map[kink]int // the variable of each
+	kinks      []kink       // in the order of their helpers
 }
 
 type kink struct {
@@ -34,7 +34,7 @@ type kink struct {
 }
 
 // newProgram returns the program of a model, which starts from the weights w.
-// The risk must not be a growth.
+// The risk must not be Kelly's.
 func newProgram(m *model, w []float64) (*program, error) {
 	p := &program{model: m, x: slices.Clone(w), helpers: map[kink]int{}}
 	p.Lower, p.Upper = slices.Clone(m.lower), slices.Clone(m.upper)
@@ -47,13 +47,13 @@ func newProgram(m *model, w []float64) (*program, error) {
 		p.addRow(row, math.Inf(-1), l.bound-constant)
 	}
 	p.addRow(sparseOf(repeat(1, len(w))), 1, 1)
-	charge, constant := p.flatten(m.charge)
+	cost, constant := p.flatten(m.cost)
 	for _, k := range p.kinks {
 		p.addRow(sparse{[]int32{int32(k.asset), int32(p.helpers[k])}, []float64{1, -1}}, math.Inf(-1), k.at)
 	}
 
 	p.Constant, p.Q = m.constant+constant, make([]float64, len(p.x))
-	charge.addTo(p.Q, 1)
+	cost.addTo(p.Q, 1)
 	if risk != nil && risk.tail {
 		p.Q[len(w)] = m.aversion
 	}
@@ -77,8 +77,8 @@ func (p *program) addRow(row sparse, lower, upper float64) {
 // threshold t is a variable for a CVaR, and zero otherwise.
 func (p *program) addPeriods(s *shortfall) {
 	p.periods, _ = s.returns.Dims()
-	p.periodPrice = p.model.aversion * s.share
-	p.RowLower, p.RowUpper, p.Below = repeat(0, p.periods), repeat(math.Inf(1), p.periods), repeat(p.periodPrice, p.periods)
+	p.periodCost = p.model.aversion * s.share
+	p.RowLower, p.RowUpper, p.Below = repeat(0, p.periods), repeat(math.Inf(1), p.periods), repeat(p.periodCost, p.periods)
 	if s.tail {
 		returns := s.returns.times(p.x)
 		slices.Sort(returns)
@@ -129,7 +129,7 @@ func (p *program) helper(k kink) int {
 	return j
 }
 
-// assemble sets A, which is dense if the periods' returns are and fill half of it.
+// assemble sets M, which is dense if the periods' returns are and fill half of it.
 func (p *program) assemble(s *shortfall) (err error) {
 	n, height, width := len(p.model.lower), p.periods+len(p.rows), len(p.x)
 	writeRow := func(dst []float64, i int) {
@@ -174,9 +174,9 @@ func (p *program) assemble(s *shortfall) (err error) {
 // read sets a point from the program's variables and the multipliers of its rows.
 func (p *program) read(dst *point, x, y []float64) {
 	copy(dst.w, x)
-	copy(dst.prices, y[p.periods:])
-	dst.periods = kernel.Resize(dst.periods, p.periods)
-	kernel.Scale(dst.periods, -1/p.periodPrice, y[:p.periods])
+	copy(dst.limitDuals, y[p.periods:])
+	dst.periodDuals = kernel.Resize(dst.periodDuals, p.periods)
+	kernel.Scale(dst.periodDuals, -1/p.periodCost, y[:p.periods])
 }
 
 // padded returns weight·S, with rows and columns of zeros up to the given order.
@@ -185,7 +185,7 @@ func (v *variance) padded(weight float64, order int) orthant.Operator {
 	if !v.factored {
 		q := kernel.NewMatrix(order, order)
 		for i := range n {
-			kernel.Scale(q.Row(i)[:n], weight, storedRow(v.matrix.Matrix, i))
+			kernel.Scale(q.Row(i)[:n], weight, v.entries().Row(i))
 		}
 		return asOperator(q)
 	}

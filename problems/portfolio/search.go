@@ -1,10 +1,11 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
-	"math"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 )
 
@@ -17,54 +18,79 @@ type search struct {
 	monitor monitor.Monitor
 	engine  orthant.Engine // as asked for
 
-	factoring bool // projections have proved too slow for this covariance
+	illConditioned bool // first-order steps have proved too slow for this risk
 }
 
 // An outcome is the best point of a model that a search found.
 type outcome struct {
 	point
 	proof
-	status orthant.Status
-	reason string // for Infeasible and Unbounded
+	status   orthant.Status
+	reason   string // for Infeasible and Unbounded
+	diverged bool   // Unbounded rests on a direction alone, with no feasible point
+}
+
+func (o outcome) hasPortfolio() bool {
+	return o.status != orthant.Infeasible && o.status != orthant.Unbounded
 }
 
 // An accuracy is what an engine is asked for.
 type accuracy struct {
 	tolerance float64
-	rough     bool // the set will grow again, so an engine that pays for each digit may stop early
+	rough     bool // the set will grow again, so a first-order engine may stop early
+}
+
+func newSearch(ctx context.Context, settings orthant.Settings) (*search, error) {
+	m, err := monitor.Start(ctx, settings, settings.Engine, defaultIterations)
+	return &search{ctx: ctx, monitor: m, engine: settings.Engine}, err
+}
+
+// begin checks the engine against the model, and names one for the report in case
+// the search ends before any has run.
+func (s *search) begin(m *model) error {
+	likely := orthant.PMM
+	if m.checkEngine(orthant.SPG) == nil {
+		likely = orthant.SPG
+	}
+	s.monitor.SetEngine(cmp.Or(s.engine, likely))
+	return m.checkEngine(s.engine)
 }
 
 // minimize solves a model to the given tolerance, from a start that may be empty.
-// It calls a model infeasible only if it can say why.
+// It calls a model infeasible only if it can say why, and unbounded only if it is
+// feasible.
 func (s *search) minimize(m *model, start point, tolerance float64) (outcome, error) {
-	seeds, reason := m.screen()
+	seeds, reason := m.presolve()
 	if reason != "" {
 		return outcome{status: orthant.Infeasible, reason: reason}, nil
 	}
-	o, err := s.descend(m, start, seeds, tolerance)
-	if err != nil || o.status != orthant.Infeasible && o.status != orthant.Stalled {
+	o, err := s.solveInRounds(m, start, seeds, tolerance)
+	if err != nil || o.status != orthant.Infeasible && o.status != orthant.Stalled && !o.diverged {
 		return o, err
 	}
-	o.status = orthant.Stalled
-	if o.reason, err = s.diagnose(m); o.reason != "" {
-		o.status = orthant.Infeasible
+	reason, feasible, err := s.findConflict(m)
+	switch {
+	case reason != "":
+		o.status, o.reason = orthant.Infeasible, reason
+	case !o.diverged || !feasible:
+		o.status = cmp.Or(s.monitor.Status(), orthant.Stalled)
 	}
 	return o, err
 }
 
-// descend runs an engine on a working set of the assets, and adds to the set
+// solveInRounds runs an engine on a working set of the assets, and adds to the set
 // until the point is certified for them all. The seeds start in the set.
-func (s *search) descend(m *model, start point, seeds []int, tolerance float64) (best outcome, err error) {
-	audit := m.newAuditor(tolerance)
+func (s *search) solveInRounds(m *model, start point, seeds []int, tolerance float64) (best outcome, err error) {
+	certifier := m.newCertifier(tolerance)
 	set := newWorkingSet(m, start.w, seeds)
 	p := set.start(start)
-	for {
+	for best.status == orthant.Unsolved {
 		goal := accuracy{tolerance, set.isGrowing()}
 		status, err := s.solveOn(set.assets, m, &p, goal)
 		if err != nil {
 			return outcome{}, err
 		}
-		proof := audit.certify(p, set.assets)
+		proof := certifier.certify(p, set.assets)
 		if best.w == nil || proof.betterThan(best.proof, tolerance) {
 			best.point, best.proof = p.clone(), proof
 		}
@@ -74,20 +100,19 @@ func (s *search) descend(m *model, start point, seeds []int, tolerance float64) 
 		case proof.Worst() <= tolerance:
 			best.status = orthant.Optimal
 		case status == orthant.Unbounded || m.recedes(p.w):
-			best.status, best.reason = orthant.Unbounded, "the objective improves without end as the positions grow; bound the weights or the leverage"
+			best.status, best.diverged = orthant.Unbounded, status != orthant.Unbounded
+			best.reason = "the objective improves without end as the positions grow; " + boundThem
 		case s.exhausted():
 			best.status = s.monitor.Status()
-		case status == orthant.Infeasible && set.widen(), status != orthant.Infeasible && set.admit(audit.regrets):
-			continue
-		case status != orthant.Infeasible && goal.rough:
-			continue
 		case status == orthant.Infeasible:
-			best.status = status
-		default:
+			if !set.widen() {
+				best.status = orthant.Infeasible
+			}
+		case !set.admit(certifier.gaps) && !goal.rough:
 			best.status = orthant.Stalled
 		}
-		return best, nil
 	}
+	return best, nil
 }
 
 // solveOn improves p with only the given assets held.
@@ -97,10 +122,8 @@ func (s *search) solveOn(assets []int, m *model, p *point, goal accuracy) (ortha
 	}
 	w := p.w
 	p.w = pick(w, assets)
-	status, err := s.run(m.restrict(assets), p, goal)
-	for k, i := range assets {
-		w[i] = p.w[k]
-	}
+	status, err := s.improve(p, m.restrict(assets), goal)
+	kernel.Scatter(w, p.w, assets)
 	p.w = w
 	return status, err
 }
@@ -111,18 +134,6 @@ func (s *search) exhausted() bool {
 		s.monitor.Stop(orthant.IterationLimit)
 	}
 	return s.monitor.Interrupted()
-}
-
-// betterThan prefers the certified point, then the feasible one, then the one
-// with the lower objective.
-func (c proof) betterThan(other proof, tolerance float64) bool {
-	switch {
-	case c.Worst() <= tolerance:
-		return true
-	case max(c.PrimalResidual, other.PrimalResidual) > tolerance:
-		return c.PrimalResidual < other.PrimalResidual
-	}
-	return c.Objective <= other.Objective || math.IsNaN(other.Objective)
 }
 
 // inner returns the settings of an engine, whose progress counts as the search's.

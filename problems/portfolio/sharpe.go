@@ -17,8 +17,10 @@ import (
 // Dinkelbach's, G = excess/risk, and ends after finitely many. A last trial just
 // above the root gives the proof.
 type tangency struct {
-	*market
-	hurdle float64 // the return that an excess is measured from
+	*instance
+	hurdle     float64 // the return that an excess is measured from
+	hurdleName string
+	tolerance  float64
 
 	best          outcome // of the best ratio so far
 	ratio, excess float64 // its own
@@ -30,52 +32,87 @@ type tangency struct {
 	receding bool
 }
 
-const maxTrials = 100
+const (
+	maxTrials = 100
+
+	// The bound on the ratio covers the portfolios with this share of the best one's
+	// excess return, or more.
+	leastExcess = 1e-4
+
+	// A ratio that still improves at this leverage is taken to do so without end.
+	runawayLeverage = 1000
+)
 
 // maximizeSharpe returns the portfolio of the best ratio, with minus that ratio as
-// its objective.
-func (s *search) maximizeSharpe(k *market) (outcome, error) {
-	t := tangency{market: k, hurdle: k.RiskFree, high: math.Inf(1)}
-	hurdleName := "the risk-free rate"
-	if k.Risk == Tracking {
-		t.hurdle, hurdleName = total(k.Benchmark)/float64(len(k.Benchmark)), "the benchmark's mean"
+// its objective. The start may be empty.
+func (s *search) maximizeSharpe(in *instance, start point) (outcome, error) {
+	t := newTangency(in, s.monitor.Tolerance())
+	top, err := s.highestReturn(in)
+	if err != nil || top.status == orthant.Infeasible {
+		return top, err
 	}
-	o, err := s.highestReturn(k)
-	switch {
-	case err != nil || o.status == orthant.Infeasible:
-		return o, err
-	case o.status == orthant.Optimal && k.expected(o.w)-t.hurdle <= 0x1p-48*math.Abs(t.hurdle):
+	if top.status == orthant.Optimal && t.excessOf(top.w) <= 4*rounding*math.Abs(t.hurdle) {
 		return outcome{status: orthant.Infeasible, reason: fmt.Sprintf(
-			"no portfolio returns more than %s of %.6g: the highest possible return is %.6g", hurdleName, t.hurdle, k.expected(o.w))}, nil
+			"no portfolio returns more than %s of %.6g: the highest possible return is %.6g", t.hurdleName, t.hurdle, in.netReturn(top.w))}, nil
 	}
-	o.risk = k.base.risk.value(o.w)
-	t.best, t.ratio = o, math.Inf(-1)
-	t.best.Gap = math.Inf(1)
-	t.consider(o)
 
-	tolerance := s.monitor.Tolerance()
-	aversion, inner := t.firstAversion(o), tolerance/10
-	if kernel.NormInf(o.w) > reach {
-		o.point = point{}
-	}
-	for trial := 0; trial < maxTrials && !t.settled(tolerance) && !s.exhausted(); trial++ {
-		m := k.aimed(aversion)
+	const finest = 1e-14 // of the trials, which get a digit more each time the proof falls short
+	aversion, start := t.begin(top, start)
+	tolerance := t.tolerance / 10
+	for trial := 0; trial < maxTrials && !t.isDone() && !s.exhausted(); trial++ {
+		m := in.model(aversion)
 		m.constant, m.negligible = t.hurdle, t.unit()
-		if o, err = s.minimize(m, o.point, inner); err != nil || o.status == orthant.Infeasible {
+		o, err := s.minimize(m, start, tolerance)
+		if err != nil || o.status == orthant.Infeasible {
 			return o, err
 		}
-		if o.status != orthant.Unbounded {
+		if start = o.point; o.status != orthant.Unbounded {
 			t.consider(o)
 			t.certify(aversion, o)
 		}
-		if t.atRoot(aversion, o, tolerance) {
-			aversion, inner = (1+tolerance/2)*t.excess/t.best.risk, max(inner/10, 1e-14)
+		if t.atRoot(aversion, o) {
+			aversion, tolerance = (1+t.tolerance/2)*t.excess/t.best.risk, max(tolerance/10, finest)
 		} else {
 			aversion = t.next(aversion, o)
 		}
 	}
-	return t.verdict(s, hurdleName), nil
+	return t.verdict(cmp.Or(s.monitor.Status(), orthant.Stalled)), nil
 }
+
+func newTangency(in *instance, tolerance float64) *tangency {
+	t := &tangency{instance: in, hurdle: in.RiskFree, hurdleName: "the risk-free rate", tolerance: tolerance, ratio: math.Inf(-1), high: math.Inf(1)}
+	if in.Risk == Tracking {
+		t.hurdle, t.hurdleName = mean(in.Benchmark), "the benchmark's mean"
+	}
+	return t
+}
+
+// begin takes top, the portfolio of the highest return, as the best so far. It returns
+// the aversion and the start of the first trial. That aversion balances the last
+// answer if there is one, and otherwise top, scaled to no leverage.
+func (t *tangency) begin(top outcome, last point) (aversion float64, start point) {
+	t.best = top
+	t.best.Gap = math.Inf(1)
+	t.consider(top)
+	if last.w != nil {
+		if excess, risk := t.excessOf(last.w), t.base.risk.value(last.w); excess > 0 && risk > noise*t.base.risk.size(last.w) {
+			return excess / risk, last
+		}
+	}
+	if kernel.NormInf(top.w) <= reach {
+		start = top.point
+	}
+	leverage := kernel.Norm1(top.w)
+	switch {
+	case t.excess == 0:
+		return cmp.Or(kernel.NormInf(t.Mean)/t.base.risk.size(scaled(1/leverage, top.w)), 1), start
+	case t.Risk.squared():
+		return t.excess / top.risk * leverage, start
+	}
+	return t.ratio, start
+}
+
+func (t *tangency) excessOf(w []float64) float64 { return t.netReturn(w) - t.hurdle }
 
 // deviation returns a risk in the units of a return.
 func (t *tangency) deviation(risk float64) float64 {
@@ -85,34 +122,29 @@ func (t *tangency) deviation(risk float64) float64 {
 	return risk
 }
 
-// consider keeps o if it is feasible and has the best ratio yet.
-func (t *tangency) consider(o outcome) {
-	excess := t.expected(o.w) - t.hurdle
-	_, size := t.loss.at(o.w, t.base.holdings)
-	ratio, nothing := excess/t.deviation(o.risk), 1e-12*t.base.risk.size(o.w)
-	switch {
-	case o.PrimalResidual > vanishing && o.status != orthant.Optimal:
-		return
-	case t.excess > 0 && o.risk < -nothing && t.ratio*o.risk < excess:
-		ratio = math.Inf(1) // a mix of this and the best has an excess and no risk
-	case excess <= 1e-12*size:
-		return
-	case o.risk <= nothing:
-		ratio = math.Inf(1)
-	}
-	// Near the best ratio the values are all alike, and the later point is nearer.
-	if ratio >= t.ratio*(1-1e-12) {
-		t.best, t.ratio, t.excess = o, ratio, excess
-		t.best.Gap = math.Inf(1)
-	}
-}
-
 // unit returns the scale of an excess return, which leverage does not inflate.
 func (t *tangency) unit() float64 { return min(t.excess, kernel.NormInf(t.Mean)+math.Abs(t.hurdle)) }
 
-func (t *tangency) atRoot(aversion float64, o outcome, tolerance float64) bool {
-	imbalance := aversion*o.risk - (t.expected(o.w) - t.hurdle)
-	return o.status != orthant.Unbounded && t.excess > 0 && math.Abs(imbalance) <= tolerance*t.unit()
+// consider keeps o if it is feasible and has the best ratio yet.
+func (t *tangency) consider(o outcome) {
+	excess := t.excessOf(o.w)
+	_, size := t.loss.at(o.w, t.base.holdings)
+	ratio, noRisk := excess/t.deviation(o.risk), noise*t.base.risk.size(o.w)
+	switch {
+	case o.PrimalResidual > vanishing && o.status != orthant.Optimal:
+		return
+	case t.excess > 0 && o.risk < -noRisk && t.ratio*o.risk < excess:
+		ratio = math.Inf(1) // a mix of this and the best has an excess and no risk
+	case excess <= noise*size:
+		return
+	case o.risk <= noRisk:
+		ratio = math.Inf(1)
+	}
+	// Near the best ratio the values are all alike, and the later point is nearer.
+	if ratio >= t.ratio*(1-noise) {
+		t.best, t.ratio, t.excess = o, ratio, excess
+		t.best.Gap = math.Inf(1)
+	}
 }
 
 // certify bounds the best ratio with the proof of the trial o, which shows that every
@@ -125,26 +157,21 @@ func (t *tangency) certify(aversion float64, o outcome) {
 		slope, offset = aversion*math.Sqrt(o.risk), offset-aversion*o.risk/2
 	}
 	if t.excess > 0 {
-		t.best.Gap = min(t.best.Gap, max(slope/t.ratio-1, 0)+max(offset, 0)/(1e-4*t.unit()))
+		t.best.Gap = min(t.best.Gap, max(slope/t.ratio-1, 0)+max(offset, 0)/(leastExcess*t.unit()))
 	}
 }
 
-// firstAversion returns one that balances the portfolio o, scaled to no leverage.
-func (t *tangency) firstAversion(o outcome) float64 {
-	w := scaled(1/kernel.Norm1(o.w), o.w)
-	switch {
-	case t.excess == 0:
-		return cmp.Or(kernel.NormInf(t.Mean)/t.base.risk.size(w), 1)
-	case t.Risk.squared():
-		return t.excess / o.risk * kernel.Norm1(o.w)
-	}
-	return t.ratio
+func (t *tangency) atRoot(aversion float64, o outcome) bool {
+	imbalance := aversion*o.risk - t.excessOf(o.w)
+	return o.status != orthant.Unbounded && t.excess > 0 && math.Abs(imbalance) <= t.tolerance*t.unit()
 }
 
-// next returns the aversion to try after the one that gave o.
+// leap is the most that one step multiplies or divides the aversion by.
+const leap = 1000
+
+// next narrows the bracket by the trial o, and returns the aversion to try after it.
 func (t *tangency) next(aversion float64, o outcome) float64 {
-	const leap = 1000 // the most that one step multiplies by
-	excess := t.expected(o.w) - t.hurdle
+	excess := t.excessOf(o.w)
 	imbalance, next := aversion*o.risk-excess, t.ratio
 	switch {
 	case o.status == orthant.Unbounded:
@@ -164,46 +191,52 @@ func (t *tangency) next(aversion float64, o outcome) float64 {
 		t.high = aversion
 	}
 	if next = min(next, leap*aversion); t.Risk.squared() {
-		next = max(next, aversion/10)
+		next = max(next, aversion/10) // the positions grow as it falls
 	}
+	return t.safeguard(next)
+}
+
+// safeguard returns the aversion if it is within the bracket, and otherwise one that is.
+func (t *tangency) safeguard(aversion float64) float64 {
 	switch {
-	case next > t.low && next < t.high:
-		return next
+	case aversion > t.low && aversion < t.high:
+		return aversion
 	case math.IsInf(t.high, 1):
 		return 4 * t.low
 	}
 	return max(math.Sqrt(t.low*t.high), t.high/leap)
 }
 
-func (t *tangency) settled(tolerance float64) bool {
-	return math.IsInf(t.ratio, 1) || t.best.Worst() <= tolerance || t.escaped(tolerance)
+func (t *tangency) isDone() bool {
+	return math.IsInf(t.ratio, 1) || t.best.Worst() <= t.tolerance || t.isUnattained()
 }
 
-// escaped reports whether no portfolio has the best ratio, because larger positions
-// always do better.
-func (t *tangency) escaped(tolerance float64) bool {
+// isUnattained reports whether no portfolio has the best ratio, because larger
+// positions always do better.
+func (t *tangency) isUnattained() bool {
 	switch {
 	case !t.receding:
 		return false
 	case t.Risk.squared() && t.low == 0:
-		return t.best.Gap <= tolerance && kernel.Norm1(t.best.w) > 1000
+		return t.best.Gap <= t.tolerance && kernel.Norm1(t.best.w) > runawayLeverage
 	}
 	riskCountsAlone := vanishing*t.low*t.base.risk.size(t.best.w) > kernel.NormInf(t.Mean)
-	return riskCountsAlone || t.high-t.low <= tolerance*t.low
+	return riskCountsAlone || t.high-t.low <= t.tolerance*t.low
 }
 
-func (t *tangency) verdict(s *search, hurdleName string) outcome {
+// verdict returns the best portfolio. It has the given status if nothing was proved.
+func (t *tangency) verdict(unproved orthant.Status) outcome {
 	o := t.best
-	o.Objective = (t.hurdle - t.expected(o.w)) / t.deviation(o.risk)
+	o.Objective = -t.excessOf(o.w) / t.deviation(o.risk)
 	switch {
 	case math.IsInf(t.ratio, 1):
-		o.status, o.reason = orthant.Unbounded, "the ratio has no limit: a portfolio with no risk returns more than "+hurdleName
-	case t.escaped(s.monitor.Tolerance()):
-		o.status, o.reason = orthant.Unbounded, "the ratio keeps improving as the positions grow; bound the weights or the leverage"
-	case o.Worst() <= s.monitor.Tolerance():
+		o.status, o.reason = orthant.Unbounded, "the ratio has no limit: a portfolio with no risk returns more than "+t.hurdleName
+	case t.isUnattained():
+		o.status, o.reason = orthant.Unbounded, "the ratio keeps improving as the positions grow; "+boundThem
+	case o.Worst() <= t.tolerance:
 		o.status = orthant.Optimal
 	default:
-		o.status = cmp.Or(s.monitor.Status(), orthant.Stalled)
+		o.status = unproved
 	}
 	return o
 }

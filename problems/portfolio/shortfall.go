@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/scalar"
+	"github.com/orthant-opt/orthant/linop"
 )
 
 // shortfall is the measure max −qᵀRw over 0 ≤ q ≤ share.
@@ -13,10 +14,21 @@ import (
 // semideviation. With tail set, q must also sum to 1: then with R the returns
 // and a share of 1/(αT), it is the CVaR.
 type shortfall struct {
-	spreads
-	returns stored
+	scales
+	returns dataMatrix
 	share   float64
 	tail    bool
+}
+
+func newCVaR(returns linop.Matrix, alpha float64) *shortfall {
+	periods, _ := returns.Dims()
+	return &shortfall{columnScales(returns), onHost(returns), 1 / max(alpha*float64(periods), 1), true}
+}
+
+func newSemideviation(returns linop.Matrix) *shortfall {
+	periods, _ := returns.Dims()
+	centered := asOperator(deviations(returns, nil))
+	return &shortfall{columnScales(centered), onHost(centered), 1 / float64(periods), false}
 }
 
 func (s *shortfall) value(w []float64) float64 { return s.of(s.returns.times(w)) }
@@ -36,27 +48,27 @@ func (s *shortfall) of(returns []float64) (loss float64) {
 	return loss
 }
 
-func (s *shortfall) minorant(slope, w, multipliers []float64) (value, below float64) {
+func (s *shortfall) minorant(slope, w, duals []float64) (value, below float64) {
 	periods, _ := s.returns.Dims()
 	scratch := kernel.Borrow(2 * periods)
 	defer scratch.Return()
 	returns, q := scratch.Data[:periods], scratch.Data[periods:]
 	s.returns.product.Apply(returns, w)
-	s.admit(q, multipliers)
+	s.weigh(q, duals)
 	s.returns.product.ApplyT(slope, q)
 	kernel.Scale(slope, -1, slope)
 	below = -kernel.Dot(q, returns)
 	return s.of(returns), below
 }
 
-func (s *shortfall) asymptote(direction []float64) (slope float64, falls bool) {
+func (s *shortfall) recession(direction []float64) (slope float64, falls bool) {
 	return s.value(direction), false
 }
 
-// admit sets q to one that the definition allows, near share·multipliers.
-func (s *shortfall) admit(q, multipliers []float64) {
+// weigh sets q to weights of the periods that the definition allows, near share·duals.
+func (s *shortfall) weigh(q, duals []float64) {
 	clear(q)
-	for t, y := range multipliers {
+	for t, y := range duals {
 		q[t] = s.share * scalar.Clamp(y, 0, 1)
 	}
 	if !s.tail {
@@ -91,5 +103,5 @@ func (s *shortfall) fill(q []float64, above float64) bool {
 }
 
 func (s *shortfall) restrict(assets []int) measure {
-	return &shortfall{s.subset(assets), local(s.returns.SelectColumns(assets)), s.share, s.tail}
+	return &shortfall{s.subset(assets), onHost(s.returns.SelectColumns(assets)), s.share, s.tail}
 }

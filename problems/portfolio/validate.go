@@ -46,8 +46,8 @@ func (p *Problem) data() (a linop.Matrix, name string, n int, err error) {
 func (p *Problem) checkRisk(data linop.Matrix, name string, n int) error {
 	periods, _ := data.Dims()
 	switch {
-	case !p.Risk.known():
-		return unknownRisk(p.Risk.String())
+	case !riskNames.Has(p.Risk):
+		return check.Enum("Risk", p.Risk, riskNames)
 	case name != "Returns" && p.Risk != Variance:
 		return invalid("Risk", "is %s, which needs returns period by period", p.Risk)
 	case name == "Returns" && p.Risk.squared() && periods < 2:

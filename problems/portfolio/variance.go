@@ -8,11 +8,11 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// variance is the measure wᵀSw. S is a stored matrix, or else FFᵀ + diag(specific)
+// variance is the measure wᵀSw. S is a dense matrix, or else FFᵀ + diag(specific)
 // for a stored F with one row per asset.
 type variance struct {
-	spreads
-	matrix   stored
+	scales
+	matrix   dataMatrix
 	factored bool
 	specific []float64 // nil for zeros
 }
@@ -23,6 +23,11 @@ func (v *variance) covariance() orthant.Operator {
 		return &linop.LowRank{Diagonal: v.specific, Factor: v.matrix.product}
 	}
 	return v.matrix.product
+}
+
+// entries returns S, which must not be factored. It is not a copy.
+func (v *variance) entries() kernel.Matrix {
+	return kernel.Matrix(v.matrix.Matrix.(*linop.Dense).RawMatrix())
 }
 
 // Column writes column j of S, for vertex exchange.
@@ -62,26 +67,26 @@ func (v *variance) minorant(slope, w, _ []float64) (value, below float64) {
 	return value, value
 }
 
-func (v *variance) asymptote(direction []float64) (slope float64, falls bool) {
-	if v.value(direction) > 0x1p-50*v.size(direction) {
+func (v *variance) recession(direction []float64) (slope float64, falls bool) {
+	if v.value(direction) > rounding*v.size(direction) {
 		return math.Inf(1), false
 	}
 	return 0, false
 }
 
 func (v *variance) size(w []float64) float64 {
-	spread := v.spreads.size(w)
-	return spread * spread
+	scale := v.scales.size(w)
+	return scale * scale
 }
 
-func (v *variance) alone(i int) float64 { return v.each[i] * v.each[i] }
+func (v *variance) standalone(i int) float64 { return v.each[i] * v.each[i] }
 
 func (v *variance) restrict(assets []int) measure {
 	part := v.matrix.SelectRows(assets)
 	if !v.factored {
 		part = part.SelectColumns(assets)
 	}
-	return &variance{v.subset(assets), local(part), v.factored, pick(v.specific, assets)}
+	return &variance{v.subset(assets), onHost(part), v.factored, pick(v.specific, assets)}
 }
 
 // gram returns the measure ‖Aw‖², in the smaller of its two forms.
@@ -89,9 +94,9 @@ func gram(a kernel.Matrix) *variance {
 	squares := make([]float64, a.Cols)
 	asOperator(a).ColumnSquares(squares, nil, nil)
 	if a.Rows < a.Cols {
-		return &variance{spreads: newSpreads(squares), matrix: local(asOperator(a).Transposed()), factored: true}
+		return &variance{scales: newScales(squares), matrix: onHost(asOperator(a).Transposed()), factored: true}
 	}
 	s := kernel.NewMatrix(a.Cols, a.Cols)
 	kernel.Syrk(s, a, kernel.T, nil)
-	return &variance{spreads: newSpreads(squares), matrix: local(asOperator(s))}
+	return &variance{scales: newScales(squares), matrix: onHost(asOperator(s))}
 }

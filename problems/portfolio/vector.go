@@ -5,7 +5,12 @@ import (
 	"slices"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
-	"github.com/orthant-opt/orthant/linop"
+)
+
+// The relative errors that may be left by a few operations, and by a long sum or a solve.
+const (
+	rounding = 0x1p-50
+	noise    = 1e-12
 )
 
 // A sparse vector lists its entries at distinct indices.
@@ -59,43 +64,9 @@ func upTo(n int) []int {
 	return all
 }
 
-// A stored matrix has its entries here, and may make its products elsewhere.
-type stored struct {
-	linop.Matrix
-	product linop.Operator
-}
-
-func local(a linop.Matrix) stored { return stored{a, a} }
-
-// upload has the backend, if there is one, make the products of a dense matrix.
-func (a *stored) upload(backend linop.Backend) (err error) {
-	if dense, ok := a.Matrix.(*linop.Dense); ok && backend != nil {
-		a.product, err = backend.Upload(dense)
-	}
-	return err
-}
-
-// times returns a·x.
-func (a stored) times(x []float64) []float64 {
-	rows, _ := a.Dims()
-	y := make([]float64, rows)
-	a.product.Apply(y, x)
-	return y
-}
-
-// denseCopy returns the entries of a.
-func denseCopy(a linop.Matrix) kernel.Matrix {
-	entries := kernel.NewMatrix(a.Dims())
-	for i := range entries.Rows {
-		a.Row(entries.Row(i), i)
-	}
-	return entries
-}
-
-func asOperator(a kernel.Matrix) *linop.Dense { return linop.NewDense(linop.Block(a)) }
-
 // total returns Σx, with the rounding errors of the partial sums added back, so
-// that a thousand caps of 0.001 are seen to fill the budget.
+// that a thousand caps of 0.001 are seen to fill the budget. Unlike gonum's
+// SumCompensated, it keeps an infinite sum infinite.
 func total(x []float64) float64 {
 	var sum, lost float64
 	for _, v := range x {
@@ -109,3 +80,5 @@ func total(x []float64) float64 {
 	}
 	return sum + lost
 }
+
+func mean(x []float64) float64 { return total(x) / float64(len(x)) }
