@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/orthant-opt/orthant"
@@ -91,7 +90,7 @@ func decomposition(y []float64, names []string, r signal.Result) result {
 	}
 	return result{
 		Report: r.Report, names: names, table: table,
-		plots: func() ([]*plot.Plot, error) { return plotParts(y, r) },
+		panels: func() []*panel { return partPanels(y, r) },
 		fields: func(o *object) {
 			o.number("smoothness", r.Smoothness)
 			o.number("amplitude", r.Amplitude)
@@ -108,25 +107,23 @@ func decomposition(y []float64, names []string, r signal.Result) result {
 	}
 }
 
-func plotParts(y []float64, r signal.Result) ([]*plot.Plot, error) {
-	var plots []*plot.Plot
+func partPanels(y []float64, r signal.Result) (panels []*panel) {
 	for k, part := range []column{
 		{name: "series", numbers: y}, {name: "smooth part", numbers: r.Smooth},
 		{name: "two-level part", numbers: r.Levels}, {name: "noise", numbers: r.Noise},
 	} {
-		p := newPlot("", "", part.name)
-		if err := addLine(p, "", hue(k), envelope(part.numbers)); err != nil {
-			return nil, err
-		}
-		plots = append(plots, p)
+		p := newPanel("", "", part.name)
+		p.line(hues[k], envelope(part.numbers))
+		panels = append(panels, p)
 	}
-	plots[0].Title.Text, plots[len(plots)-1].X.Label.Text = "The series and its parts", "sample"
-	return plots, nil
+	panels[0].Title.Text, panels[len(panels)-1].X.Label.Text = "The series and its parts", "sample"
+	return panels
 }
 
 // envelope thins a long series to the extremes of each short run, which look the same.
 func envelope(y []float64) (xys plotter.XYs) {
-	run := 1 + len(y)/2000
+	const runs = 2000 // about two for each pixel
+	run := 1 + len(y)/runs
 	for lo := 0; lo < len(y); lo += run {
 		values := y[lo:min(lo+run, len(y))]
 		low, high := lo+floats.MinIdx(values), lo+floats.MaxIdx(values)

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot"
-
 	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/problems/portfolio"
 )
@@ -81,7 +79,7 @@ func (c *portfolioJob) show(r portfolio.Result) result {
 			c.listHoldings(s, r.X)
 			listLimits(s, r.Limits)
 		},
-		plots: func() ([]*plot.Plot, error) { return c.plotWeights(r.X) },
+		panels: func() []*panel { return []*panel{barPanel("holding", "weight", digestOf(r.X, c.assets.name))} },
 	}
 }
 
@@ -162,7 +160,7 @@ func largestFirst(w, before []float64) (held []int) {
 	return held
 }
 
-// listedHoldings is the most holdings that a summary lists, or a plot draws.
+// listedHoldings is the most holdings that a summary lists.
 const listedHoldings = 40
 
 func (c *portfolioJob) listHoldings(s *summary, w []float64) {
@@ -236,7 +234,7 @@ func (c *portfolioJob) showFrontier(points []portfolio.Result) result {
 			c.listPeriods(s)
 			c.listFrontier(s, points)
 		},
-		plots: func() ([]*plot.Plot, error) { return c.plotFrontier(points) },
+		panels: func() []*panel { return c.frontierPanels(points) },
 	}
 }
 

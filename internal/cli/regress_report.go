@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot"
-
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/model"
@@ -35,7 +33,7 @@ func (r *regression) report(d *input.Dataset, fit regressionFit) result {
 		return out
 	}
 	out.summary = func(s *summary) { r.summarize(s, d, fit) }
-	out.plots = func() ([]*plot.Plot, error) { return fit.plots(features.all(), r.loss) }
+	out.panels = func() []*panel { return fit.panels(features, r.loss) }
 	if r.out != "" {
 		out.table = r.table(fit, features)
 	}

@@ -8,8 +8,6 @@ import (
 	"math"
 	"time"
 
-	"gonum.org/v1/plot"
-
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/internal/safefile"
@@ -23,11 +21,11 @@ type result struct {
 	rows   []int    // of those entries in the file, from 0, if some rows were dropped
 	reason string   // why there is no solution
 
-	fields  func(*object)                // adds to the JSON object
-	summary func(*summary)               // adds to the text for a person
-	table   []column                     // for --out, in place of x
-	model   func(io.Writer) error        // for --model
-	plots   func() ([]*plot.Plot, error) // for --plot, one above another
+	fields  func(*object)         // adds to the JSON object
+	summary func(*summary)        // adds to the text for a person
+	table   []column              // for --out, in place of x
+	model   func(io.Writer) error // for --model
+	panels  func() []*panel       // for --plot, one above another
 }
 
 // noCertificate stands where there is no solution to measure.
@@ -66,7 +64,7 @@ func (j *job) writeFiles(r result) error {
 	return errors.Join(
 		j.write(j.out, r.writeTable),
 		j.write(j.model, r.model),
-		j.write(j.plot, func(w io.Writer) error { return drawPlots(w, plotFormat(j.plot), r.plots) }),
+		j.write(j.plot, func(w io.Writer) error { return drawPanels(w, plotFormat(j.plot), r.panels()) }),
 	)
 }
 
