@@ -13,37 +13,50 @@ import (
 
 // onDevice solves with the backend's products. It then measures the point with the
 // host's, and goes on there if the device's precision was not enough.
-func (t *trainer) onDevice(ctx context.Context) (orthant.Report, error) {
+func (t *trainer) onDevice(ctx context.Context, settings orthant.Settings) (orthant.Report, error) {
+	report, err := t.runOnDevice(ctx, settings)
+	if err != nil {
+		return report, err
+	}
+	if report.Status == orthant.Optimal || report.Status == orthant.Stalled {
+		h := t.hessian(ctx, nil)
+		report.Certificate = t.measure(h, t.beta)
+		switch rest, more := remaining(settings, report.Iterations); {
+		case h.k.abandoned():
+			report = t.fallBack(ctx, report)
+		case report.Worst() <= settings.Tolerance:
+			report.Status = orthant.Optimal
+		case !more:
+			report.Status = orthant.IterationLimit
+		default:
+			onHost, err := t.onHost(ctx, rest)
+			onHost.Iterations += report.Iterations
+			return onHost, err
+		}
+	}
+	if t.problem.Kernel.is(Linear) {
+		t.weights = t.weightsOf(t.beta)
+	}
+	return report, nil
+}
+
+// runOnDevice is run with the samples uploaded for as long as it takes.
+func (t *trainer) runOnDevice(ctx context.Context, settings orthant.Settings) (orthant.Report, error) {
 	device, err := t.problem.Backend.Upload(t.points.Matrix.(*linop.Dense))
 	if err != nil {
 		return orthant.Report{}, err
 	}
-	running, stop := context.WithCancel(ctx)
+	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	w := &watched{Operator: device, stop: stop}
-	report, err := t.run(running, t.hessian(w))
+	report, err := t.run(ctx, t.hessian(ctx, w), settings)
 	if w.failed {
 		err = check.Errorf(orthant.ErrNotFinite, "Backend", check.Whole, "gave a product that is not finite")
 	}
 	if closer, ok := device.(io.Closer); ok {
 		err = errors.Join(err, closer.Close())
 	}
-	if err != nil {
-		return report, err
-	}
-	if t.problem.Kernel.is(Linear) {
-		t.weights = t.weightsOf(t.beta)
-	}
-	if report.Status != orthant.Optimal && report.Status != orthant.Stalled {
-		return report, nil
-	}
-	if report.Certificate = t.measure(t.hessian(nil)); report.Worst() <= t.settings.Tolerance {
-		report.Status = orthant.Optimal
-		return report, nil
-	}
-	rest, err := t.onHost(ctx)
-	rest.Iterations += report.Iterations
-	return rest, err
+	return report, err
 }
 
 // A watched operator stops the solve at a product that is not finite, which is the

@@ -16,7 +16,7 @@ type cache struct {
 	gram
 	rows     kernel.Matrix // one for each slot
 	slot     []int         // of each sample, or -1
-	sample   []int         // in each slot so far
+	sample   []int         // that each slot so far was last given to
 	used     []int         // when each slot was last
 	working  []int         // when each sample was last in the working set
 	now, set int           // the time, and that of the last working set
@@ -28,7 +28,7 @@ type cache struct {
 // reset empties the cache, and gives it new points and a budget in bytes.
 func (c *cache) reset(k Kernel, p *points, budget int) {
 	n := len(p.all)
-	c.kernel, c.left, c.right, c.device = k, p, p, nil
+	c.kernel, c.left, c.right = k, p, p
 	slots := min(budget/8/n, n)
 	if cap(c.rows.Data) < slots*n {
 		c.rows.Data = memory.Make[float64](slots * n) // takes memory only as it fills
@@ -77,7 +77,9 @@ func (c *cache) multiply(dst, weights []float64) {
 		kernel.GemvT(dst, c.rows.Slice(0, len(c.sample), 0, len(dst)), c.spread)
 	}
 	for rows := range slices.Chunk(c.missing, sweepRows) {
-		c.addMissing(dst, weights, rows)
+		if c.addMissing(dst, weights, rows); c.gaveUp {
+			return
+		}
 	}
 }
 
@@ -85,6 +87,7 @@ func (c *cache) multiply(dst, weights []float64) {
 // those that find a slot. Where entries are costly, it takes from the rows in the
 // cache what symmetry offers.
 func (c *cache) addMissing(dst, weights []float64, rows []int) {
+	filled := len(c.sample)
 	slots := c.admit(rows)
 	use := func(cols []int) visitor {
 		return func(row, col int, tile kernel.Matrix) {
@@ -102,7 +105,7 @@ func (c *cache) addMissing(dst, weights []float64, rows []int) {
 		}
 	}
 	c.known, c.unknown = c.known[:0], c.unknown[:0]
-	mirror := c.device == nil && c.entryCost() >= costlyFeatures/12
+	mirror := c.device == nil && c.entryCost() >= costlyFeatures/featuresPerRead
 	for j, slot := range c.slot {
 		if slot >= 0 && mirror {
 			c.known = append(c.known, j)
@@ -112,6 +115,12 @@ func (c *cache) addMissing(dst, weights []float64, rows []int) {
 	}
 	c.sweep(rows, c.unknown, use(c.unknown))
 	c.mirror(rows, c.known, use(c.known))
+	if c.gaveUp {
+		// The rows are incomplete. New slots are given back, and the others stay
+		// vacant until they are next to be displaced.
+		c.sample, c.used = c.sample[:filled], c.used[:filled]
+		return
+	}
 	for a, slot := range slots {
 		if slot >= 0 {
 			c.slot[rows[a]] = slot
@@ -151,7 +160,9 @@ func (c *cache) admit(rows []int) []int {
 			slot, c.sample, c.used = len(c.sample), append(c.sample, i), append(c.used, c.now)
 		case len(victims) > 0 && c.working[i] == c.set:
 			slot, victims = victims[0], victims[1:]
-			c.slot[c.sample[slot]] = -1
+			if old := c.sample[slot]; c.slot[old] == slot {
+				c.slot[old] = -1
+			}
 			c.sample[slot], c.used[slot] = i, c.now
 		}
 		slots = append(slots, slot)
@@ -163,7 +174,11 @@ func (c *cache) admit(rows []int) []int {
 func (c *cache) multiplyBlock(dst, weights kernel.Matrix) {
 	spread := kernel.NewMatrix(weights.Rows, len(c.sample))
 	for k := range weights.Rows {
-		kernel.Pick(spread.Row(k), weights.Row(k), c.sample)
+		for i, w := range weights.Row(k) {
+			if slot := c.slot[i]; slot >= 0 {
+				spread.Row(k)[slot] = w
+			}
+		}
 	}
 	kernel.Gemm(dst, 1, spread, kernel.N, c.rows.Slice(0, len(c.sample), 0, dst.Cols), kernel.N, 0)
 
@@ -177,6 +192,9 @@ func (c *cache) multiplyBlock(dst, weights kernel.Matrix) {
 			part := spread.Slice(0, spread.Rows, row, row+tile.Rows)
 			kernel.Gemm(dst.Slice(0, dst.Rows, col, col+tile.Cols), 1, part, kernel.N, tile, kernel.N, 1)
 		})
+		if c.gaveUp {
+			return
+		}
 	}
 }
 

@@ -16,5 +16,6 @@
 //
 // The default engine is vertex exchange (package vem). It computes rows of K in
 // blocks, only for samples whose coefficient moves, and keeps them within a memory
-// budget. Package model saves and loads the result.
+// budget. A [Solver] keeps them, and the last answer, while the cost changes. Package
+// model saves and loads the result.
 package svm

@@ -7,6 +7,8 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
+	"github.com/orthant-opt/orthant/internal/workset"
 )
 
 // A dual is the one form of all three types, in signed variables:
@@ -20,25 +22,25 @@ type dual struct {
 	samples              int
 	linear, lower, upper []float64
 	sum                  float64
-	level                float64 // taken from the targets, to be added to the intercept
-	floor                float64 // an objective below this is zero
+	level                float64   // taken from the targets, to be added to the intercept
+	lengths              []float64 // √K[i,i], in OneClass only
 
-	kinks []kink
+	kinks workset.Ranking
 }
 
-// newDual returns the dual of a task, and a feasible point with few nonzeros.
-func newDual(p *Problem, t task, classes []float64) (*dual, []float64) {
-	n := len(t.samples)
+// newDual returns the dual of a task, which has the given samples.
+func newDual(p *Problem, t *task, samples []int) *dual {
+	n := len(samples)
 	d := &dual{kind: p.Type, samples: n}
 	if p.Type == Regress {
 		n *= 2
 		targets := make([]float64, d.samples)
-		kernel.Pick(targets, p.Y, t.samples)
+		kernel.Pick(targets, p.Y, samples)
 		slices.Sort(targets)
 		d.level = targets[d.samples/2]
 	}
 	d.linear, d.lower, d.upper = make([]float64, n), make([]float64, n), make([]float64, n)
-	for v, i := range t.samples {
+	for v, i := range samples {
 		switch c := p.bound(i); {
 		case p.Type == OneClass:
 			d.upper[v] = c
@@ -46,21 +48,44 @@ func newDual(p *Problem, t task, classes []float64) (*dual, []float64) {
 			y := p.Y[i] - d.level
 			d.linear[v], d.upper[v] = p.Epsilon-y, c
 			d.linear[d.samples+v], d.lower[d.samples+v] = -p.Epsilon-y, -c
-		case p.Y[i] == classes[t.positive]:
+		case p.Y[i] == p.Y[t.positive[0]]:
 			d.linear[v], d.upper[v] = -1, c
 		default:
 			d.linear[v], d.lower[v] = 1, -c
 		}
 	}
-	start := make([]float64, n)
 	if p.Type == OneClass {
 		d.sum = p.Nu * kernel.Sum(d.upper)
-		for v, left := 0, d.sum; v < n && left > 0; v++ {
-			start[v] = min(left, d.upper[v])
-			left -= start[v]
+	}
+	return d
+}
+
+// start returns a feasible point with few nonzeros: the last fit's, if there is one.
+//
+// Each coefficient keeps its share of its bound. That keeps the sum at zero, and those
+// at a bound, which are most support vectors, exactly there.
+func (d *dual) start(p *Problem, samples []int, last *fit) []float64 {
+	beta := make([]float64, len(d.linear))
+	for k, i := range last.support {
+		v, _ := slices.BinarySearch(samples, i)
+		b := last.beta[k]
+		if b < 0 && d.kind == Regress {
+			v += d.samples
+		}
+		if beta[v] = b; last.unitBound != p.unitBound() {
+			beta[v] = b / (last.unitBound * p.weight(i)) * p.bound(i)
 		}
 	}
-	return d, start
+	if d.kind == OneClass {
+		// Make up the sum with as few variables as possible.
+		const rounding = 1e-14
+		left := d.sum - kernel.Sum(beta)
+		for v := 0; v < len(beta) && math.Abs(left) > rounding*d.sum; v++ {
+			b := scalar.Clamp(beta[v]+left, 0, d.upper[v])
+			beta[v], left = b, left-(b-beta[v])
+		}
+	}
+	return beta
 }
 
 // certify returns the certificate of β, which lies within its bounds, given the
@@ -85,9 +110,21 @@ func (d *dual) compare(beta []float64, dualSquare float64, gradient []float64, p
 	}
 	return orthant.Certificate{
 		Objective:      objective,
-		Gap:            monitor.Gap(objective, bound, d.floor),
+		Gap:            monitor.Gap(objective, bound, d.floor(beta)),
 		PrimalResidual: monitor.Ratio(math.Abs(kernel.Sum(beta)-d.sum), kernel.Norm1(beta)),
 	}
+}
+
+// floor returns the size below which an objective is zero. Only in OneClass can the
+// optimum be zero with β not so: the samples' images cancel, and the floor is a small
+// part of what they would sum to if they did not.
+func (d *dual) floor(beta []float64) float64 {
+	if d.kind != OneClass {
+		return 0
+	}
+	const cancelled = 1e-9
+	length := kernel.Dot(beta, d.lengths)
+	return cancelled * length * length
 }
 
 // bound returns minus the primal objective of w and the intercept −multiplier, both
@@ -114,11 +151,8 @@ func (d *dual) stretch(beta, gradient []float64, multiplier float64) float64 {
 			shortfall = short
 		}
 	}
-	return 1 / (1 - min(2*shortfall, 0.5))
+	return 1 / (1 - min(2*shortfall, 0.5)) // twice, to clear rounding; any factor gives a true bound
 }
-
-// A kink is a multiplier at which the bound's slope falls by weight.
-type kink struct{ at, weight float64 }
 
 // multiplier returns the λ that gives the best bound: a weighted quantile of the
 // gradient. If β is optimal with a whole interval of them, it is the midpoint.
@@ -141,44 +175,14 @@ func (d *dual) multiplier(beta, gradient []float64) float64 {
 		return high + (low-high)/2
 	}
 	// Outside [low, high] every variable is at the bound that λ would give it.
+	// Within, the bound's slope falls at each gradient by that variable's range.
 	slope := 0.0
-	d.kinks = d.kinks[:0]
+	d.kinks.Reset()
 	for v, g := range gradient {
 		if low <= g && g <= high {
-			d.kinks = append(d.kinks, kink{g, d.upper[v] - d.lower[v]})
+			d.kinks.AddWeighted(v, -g, d.upper[v]-d.lower[v])
 			slope += beta[v] - d.lower[v]
 		}
 	}
-	return quantile(d.kinks, slope)
-}
-
-// quantile returns the first place at which the kinks weigh as much as target,
-// which is positive. It reorders them.
-func quantile(kinks []kink, target float64) (at float64) {
-	for len(kinks) > 0 {
-		at = kinks[len(kinks)/2].at
-		var below, equal float64
-		lo, hi := 0, len(kinks)
-		for i := 0; i < hi; {
-			switch k := kinks[i]; {
-			case k.at < at:
-				kinks[i], kinks[lo] = kinks[lo], k
-				below, lo, i = below+k.weight, lo+1, i+1
-			case k.at > at:
-				hi--
-				kinks[i], kinks[hi] = kinks[hi], k
-			default:
-				equal, i = equal+k.weight, i+1
-			}
-		}
-		switch {
-		case target <= below:
-			kinks = kinks[:lo]
-		case target <= below+equal:
-			return at
-		default:
-			kinks, target = kinks[hi:], target-below-equal
-		}
-	}
-	return at
+	return -d.kinks.Score(max(d.kinks.Reach(slope)-1, 0))
 }

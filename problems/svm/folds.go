@@ -1,29 +1,37 @@
 package svm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/folds"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/linop"
 )
 
 // A Validation is the outcome of cross-validation. Its report sums up the folds as
 // that of a [Result] does its machines.
 type Validation struct {
 	orthant.Report
-	Predictions []float64 // for each sample, by the model that was trained without it
+
+	// Predictions has one for each sample, by the model that was trained without it.
+	// Those of the folds that an interrupted run did not finish are NaN.
+	Predictions []float64
 }
 
 // CrossValidate predicts each fold with a model trained, and standardized, on the others.
 func CrossValidate(ctx context.Context, p Problem, split orthant.Folds, settings orthant.Settings) (Validation, error) {
-	m, err := monitor.Start(ctx, settings, orthant.VEM, 0)
+	m, err := monitor.Start(ctx, settings, cmp.Or(settings.Engine, orthant.VEM), 0)
 	if err != nil {
 		return Validation{}, err
 	}
-	x, err := p.resolve(settings.Engine)
-	if err != nil {
+	x, err := p.resolve()
+	if err = cmp.Or(err, p.checkEngine(settings.Engine)); err != nil {
 		return Validation{}, err
 	}
 	n, _ := x.Dims()
@@ -31,35 +39,41 @@ func CrossValidate(ctx context.Context, p Problem, split orthant.Folds, settings
 	if err != nil {
 		return Validation{}, err
 	}
-	ctx, settings, cancel := shareTime(ctx, settings)
+	ctx, settings, cancel := m.Share()
 	defer cancel()
 
-	v := Validation{Predictions: make([]float64, n)}
-	training := p
-	training.X, training.Weights = x, make([]float64, n)
+	v := Validation{Report: m.Report(), Predictions: slices.Repeat([]float64{math.NaN()}, n)}
 	for k, held := range members {
-		if held == nil {
+		if held == nil || m.Interrupted() {
 			continue
 		}
-		for i := range n {
-			training.Weights[i] = p.weight(i)
-		}
-		for _, i := range held {
-			training.Weights[i] = 0
-		}
-		r, err := Solve(ctx, training, settings)
+		r, err := Solve(ctx, p.without(x, held), settings)
 		if err != nil {
 			return Validation{}, fmt.Errorf("without fold %d: %w", k+1, err)
 		}
-		predictions, err := r.Model.Predict(x.SelectRows(held))
+		merge(&v.Report, r.Report)
+		predictions, err := r.Model.predict(ctx, x.SelectRows(held))
 		if err != nil {
 			return Validation{}, fmt.Errorf("fold %d: %w", k+1, err)
 		}
-		place(v.Predictions, predictions, held)
-		merge(&v.Report, r.Report)
+		if !m.Interrupted() {
+			kernel.Scatter(v.Predictions, predictions, held)
+		}
 	}
-	v.Elapsed = m.Report().Elapsed
+	v.Status, v.Elapsed = cmp.Or(m.Status(), v.Status), m.Report().Elapsed
 	return v, nil
+}
+
+// without returns the problem on the samples x, where the held ones weigh nothing.
+func (p Problem) without(x linop.Matrix, held []int) Problem {
+	n, _ := x.Dims()
+	weights := slices.Repeat([]float64{1}, n)
+	copy(weights, p.Weights)
+	for _, i := range held {
+		weights[i] = 0
+	}
+	p.X, p.Weights = x, weights
+	return p
 }
 
 // deal returns the samples of each fold, in increasing order.
@@ -77,11 +91,7 @@ func (p *Problem) deal(n int, f orthant.Folds) (members [][]int, err error) {
 		if p.Type == Classify {
 			classes = p.Y
 		}
-		all := make([]int, n)
-		for i := range all {
-			all[i] = i
-		}
-		f.Of = folds.Deal(f, n, all, classes)
+		f.Of = folds.Deal(f, n, sequence(0, n), classes)
 	}
 	members = make([][]int, f.Count)
 	for i, fold := range f.Of {

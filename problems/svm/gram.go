@@ -1,6 +1,7 @@
 package svm
 
 import (
+	"context"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/parallel"
 	"github.com/orthant-opt/orthant/linop"
@@ -18,6 +19,13 @@ const (
 
 	// From costlyFeatures on, a dense product takes far longer than all that follows it.
 	costlyFeatures = 160
+
+	// featuresPerRead is how many multiply-adds of a tile take as long as one entry read
+	// from memory, which is the unit of work here.
+	featuresPerRead = 12
+
+	// briefWork takes about a millisecond, and is never worth abandoning.
+	briefWork = 1 << 20
 )
 
 // A gram computes the kernel between two sets of points, which are both dense or
@@ -27,10 +35,18 @@ type gram struct {
 	left, right *points
 	device      linop.Operator // if not nil, multiplies by right
 
+	// Once ctx ends, a long pass gives up between strips. A nil ctx never ends.
+	ctx    context.Context
+	gaveUp bool
+
 	gathered, products kernel.Matrix
 	rooms              []*tileRoom // one for each worker
 }
 
+// abandoned reports whether a pass has left out some of its tiles.
+func (g *gram) abandoned() bool { return g.gaveUp }
+
+// A tileRoom is one worker's memory.
 type tileRoom struct {
 	tile, turned, gathered kernel.Matrix
 	squares                []float64
@@ -129,7 +145,7 @@ func (g *gram) entryCost() int {
 	if g.kernel.Func != nil {
 		return 10 + g.left.dense.Cols
 	}
-	return 2 + int(g.left.Cost())/len(g.left.all)/12
+	return 2 + int(g.left.Cost())/len(g.left.all)/featuresPerRead
 }
 
 // eachStrip shares out the columns of a matrix in strips one tile wide. Narrow
@@ -144,15 +160,20 @@ func (g *gram) eachStrip(rows, cols int, run func(room *tileRoom, lo, hi int)) {
 	} else if g.left.dense.Cols >= costlyFeatures {
 		width /= 2
 	}
-	workers := parallel.Workers(rows * cols * g.entryCost())
+	work := rows * cols * g.entryCost()
+	ended := func() bool { return work > briefWork && g.ctx != nil && g.ctx.Err() != nil }
+	workers := parallel.Workers(work)
 	for len(g.rooms) < workers {
 		g.rooms = append(g.rooms, new(tileRoom))
 	}
 	strips := (cols + width - 1) / width
 	parallel.For(strips, workers, func(worker, task int) {
 		strip := strips - 1 - task // in a triangle, the tallest first
-		run(g.rooms[worker], strip*width, min((strip+1)*width, cols))
+		if !ended() {
+			run(g.rooms[worker], strip*width, min((strip+1)*width, cols))
+		}
 	})
+	g.gaveUp = g.gaveUp || ended()
 }
 
 // sparseProducts fills a tile that is whole panels wide.
@@ -184,8 +205,10 @@ func (g *gram) finish(row []float64, i int, cols []int, squares []float64) {
 		kernel.Distances(row, squares, own, -k.Gamma)
 		if cancels(*k, own+g.right.largest) {
 			// Measure again the pairs that are near each other and far from the origin.
+			// Any other's value is negligible, whatever rounding did to its exponent.
+			const negligible, rounding = -50, 1e-13
 			for b, exponent := range row {
-				if size := own + squares[b]; cancels(*k, size) && exponent > -50-1e-13*k.Gamma*size {
+				if size := own + squares[b]; cancels(*k, size) && exponent > negligible-rounding*k.Gamma*size {
 					row[b] = -k.Gamma * g.left.distance(i, g.right, cols[b])
 				}
 			}
@@ -198,13 +221,11 @@ func (g *gram) finish(row []float64, i int, cols []int, squares []float64) {
 // an RBF kernel by more than about 1e-12.
 func cancels(k Kernel, square float64) bool { return k.Gamma*square > 1e4 }
 
-// place sets dst[index[k]] = src[k], for an index that increases.
+// place is [kernel.Scatter] for an index that increases, and so is often a range.
 func place(dst, src []float64, index []int) {
 	if index[len(index)-1]-index[0] == len(index)-1 {
 		copy(dst[index[0]:], src)
-		return
-	}
-	for k, i := range index {
-		dst[i] = src[k]
+	} else {
+		kernel.Scatter(dst, src, index)
 	}
 }

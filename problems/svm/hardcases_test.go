@@ -109,3 +109,12 @@ func TestDegenerateAnswers(t *testing.T) {
 	r = train(t, Problem{X: column(0, 0, 0), Y: []float64{1, 1, -1}, Kernel: Kernel{Kind: Linear}}, orthant.Settings{})
 	testutil.Near(t, "no information", r.Model.Machines[0].Intercept, 1, 1e-12)
 }
+
+// Only the samples in the answer may say what counts as an objective of zero.
+func TestOneClassNearZero(t *testing.T) {
+	r := train(t, Problem{X: column(4, 3, 2, 1, 1e10), Type: OneClass, Nu: 0.2, Kernel: Kernel{Kind: Linear}}, orthant.Settings{})
+	testutil.Near(t, "the objective with a distant outlier", r.Objective, 0.5, 1e-6)
+
+	r = train(t, Problem{X: testutil.Matrix(testutil.Rand(1), 50, 2), Type: OneClass, Kernel: Kernel{Kind: Polynomial}}, orthant.Settings{})
+	testutil.Near(t, "the origin inside the data's image", r.Objective, 0, 1e-10)
+}

@@ -11,10 +11,14 @@ type kernelMatrix interface {
 	multiply(dst, weights []float64)          // dst = K·weights; zeros cost nothing
 	multiplyBlock(dst, weights kernel.Matrix) // the same for each row
 	cost() float64                            // of multiply, in multiply-adds
+	abandoned() bool                          // some result has been left incomplete
 }
 
 // A hessian shows K to the engines as the Hessian of a dual, whose variable v
 // belongs to sample v mod n. It is a vem.BlockHessian and a linop.Blocker.
+//
+// Once a product is abandoned, it shows the zero matrix, which costs nothing and on
+// which an engine can safely run to its next look at the context. See [fallback].
 type hessian struct {
 	k               kernelMatrix
 	variables       int
@@ -40,7 +44,23 @@ func (h *hessian) Submatrix(dst linop.Block, index []int) {
 	for _, v := range index {
 		h.samples = append(h.samples, v%len(h.folded))
 	}
-	h.k.submatrix(kernel.Matrix(dst), h.samples)
+	h.unlessAbandoned(kernel.Matrix(dst), func() { h.k.submatrix(kernel.Matrix(dst), h.samples) })
+}
+
+// unlessAbandoned has compute fill dst, or else clears it.
+func (h *hessian) unlessAbandoned(dst kernel.Matrix, compute func()) {
+	if !h.k.abandoned() {
+		compute()
+	}
+	for k := 0; k < dst.Rows && h.k.abandoned(); k++ {
+		clear(dst.Row(k))
+	}
+}
+
+// multiply sets dst = K·h.folded.
+func (h *hessian) multiply(dst []float64) {
+	row := kernel.Matrix{Rows: 1, Cols: len(dst), Data: dst, Stride: len(dst)}
+	h.unlessAbandoned(row, func() { h.k.multiply(dst, h.folded) })
 }
 
 func (h *hessian) AddColumns(dst []float64, index []int, weights []float64) {
@@ -49,7 +69,7 @@ func (h *hessian) AddColumns(dst []float64, index []int, weights []float64) {
 	for k, v := range index {
 		h.folded[v%n] += weights[k]
 	}
-	h.k.multiply(h.product, h.folded)
+	h.multiply(h.product)
 	for lo := 0; lo < len(dst); lo += n {
 		kernel.Axpy(dst[lo:lo+n], 1, h.product)
 	}
@@ -58,7 +78,7 @@ func (h *hessian) AddColumns(dst []float64, index []int, weights []float64) {
 func (h *hessian) Apply(dst, x []float64) {
 	n := len(h.folded)
 	fold(h.folded, x)
-	h.k.multiply(dst[:n], h.folded)
+	h.multiply(dst[:n])
 	copy(dst[n:], dst[:n])
 }
 
@@ -70,7 +90,7 @@ func (h *hessian) ApplyBlock(dst, x linop.Block) {
 	for k := range x.Rows {
 		fold(folded.Row(k), kernel.Matrix(x).Row(k))
 	}
-	h.k.multiplyBlock(out.Slice(0, out.Rows, 0, n), folded)
+	h.unlessAbandoned(out, func() { h.k.multiplyBlock(out.Slice(0, out.Rows, 0, n), folded) })
 	for k := range out.Rows {
 		copy(out.Row(k)[n:], out.Row(k)[:n])
 	}

@@ -1,11 +1,13 @@
 package svm
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/vem"
 )
@@ -17,9 +19,13 @@ type linearKernel struct {
 	weights []float64
 }
 
-func newLinearKernel(p *points, x linop.Operator) *linearKernel {
+// newLinearKernel multiplies on the device, unless that is nil.
+func newLinearKernel(ctx context.Context, p *points, device linop.Operator) *linearKernel {
+	if device == nil {
+		device = p.Matrix
+	}
 	_, features := p.Dims()
-	return &linearKernel{gram{kernel: Kernel{Kind: Linear}, left: p, right: p}, x, make([]float64, features)}
+	return &linearKernel{gram{kernel: Kernel{Kind: Linear}, left: p, right: p, ctx: ctx}, device, make([]float64, features)}
 }
 
 func (k *linearKernel) submatrix(dst kernel.Matrix, samples []int) {
@@ -48,37 +54,39 @@ type attempt struct {
 // attempts returns the engines to try in turn. Newton steps in the weights cost
 // little if there are few features, and do not mind their scales or a large cost;
 // exchanges cost little otherwise, until those defeat them.
-func (t *trainer) attempts() []attempt {
-	switch n, features := t.points.Dims(); {
-	case t.settings.Engine != orthant.Auto:
-		return []attempt{{t.settings.Engine, 0}}
+func (t *trainer) attempts(engine orthant.Engine) []attempt {
+	const fewFeatures, samplesPerFeature = 128, 10
+	n, features := t.points.Dims()
+	newton, exchanges := attempt{orthant.PMM, 2000}, attempt{orthant.VEM, 10_000 + 100*n}
+	lastResort := attempt{orthant.VEM, 0}
+	switch {
+	case engine != orthant.Auto:
+		return []attempt{{engine, 0}}
 	case t.problem.Backend != nil:
-		return []attempt{{orthant.VEM, 0}}
-	case features <= 128 && n >= 10*features:
-		return []attempt{{orthant.PMM, 2000}, {orthant.VEM, 0}}
-	default:
-		return []attempt{{orthant.VEM, 10_000 + 100*n}, {orthant.PMM, 2000}, {orthant.VEM, 0}}
+		return []attempt{lastResort}
+	case features <= fewFeatures && n >= samplesPerFeature*features:
+		return []attempt{newton, lastResort}
 	}
+	return []attempt{exchanges, newton, lastResort}
 }
 
-// linear trains with a linear kernel, and sets t.weights. Each attempt starts from
-// the best point so far.
-func (t *trainer) linear(ctx context.Context) (best orthant.Report, err error) {
-	settings := t.settings
-	defer func() { t.settings = settings }()
-	for k, a := range t.attempts() {
-		t.settings.Engine, t.settings.MaxIterations = a.engine, a.iterations
-		if left := settings.MaxIterations - best.Iterations; settings.MaxIterations > 0 && (a.iterations == 0 || left < a.iterations) {
-			if t.settings.MaxIterations = left; left <= 0 {
-				break
-			}
+// linear trains with a linear kernel, and sets t.weights. It keeps the best point of
+// all the attempts, from which those on the dual also start.
+func (t *trainer) linear(ctx context.Context, settings orthant.Settings) (best orthant.Report, err error) {
+	for k, a := range t.attempts(settings.Engine) {
+		own, more := remaining(settings, best.Iterations)
+		if !more {
+			break
+		}
+		if own.Engine = a.engine; a.iterations > 0 {
+			own.MaxIterations = min(a.iterations, cmp.Or(own.MaxIterations, a.iterations))
 		}
 		beta, weights := slices.Clone(t.beta), t.weights
 		solve := t.linearDual
 		if a.engine == orthant.PMM {
 			solve = t.primal
 		}
-		r, err := solve(ctx)
+		r, err := solve(ctx, own)
 		if err != nil {
 			return r, err
 		}
@@ -94,15 +102,19 @@ func (t *trainer) linear(ctx context.Context) (best orthant.Report, err error) {
 }
 
 // linearDual trains with an engine that works on the dual.
-func (t *trainer) linearDual(ctx context.Context) (orthant.Report, error) {
-	h := t.hessian(nil)
-	report, err := t.run(ctx, h)
+func (t *trainer) linearDual(ctx context.Context, settings orthant.Settings) (orthant.Report, error) {
+	const refinements = 3
+	h := t.hessian(ctx, nil)
+	report, err := t.run(ctx, h, settings)
 	t.weights = t.weightsOf(t.beta)
-	for range 3 {
-		if err != nil || report.Status != orthant.Stalled || report.Engine != orthant.VEM {
+	for range refinements {
+		rest, more := remaining(settings, report.Iterations)
+		if err != nil || !more || report.Status != orthant.Stalled || report.Engine != orthant.VEM {
 			break
 		}
-		report, err = t.refine(ctx, h, report)
+		before := report.Iterations
+		report, err = t.refine(ctx, h, rest)
+		report.Iterations += before
 	}
 	return report, err
 }
@@ -129,7 +141,7 @@ func (t *trainer) certifyPair(beta, weights []float64) orthant.Certificate {
 // refine is a step of iterative refinement. With a large cost on unscaled data, the
 // sum w = Xᵀβ cancels so far that no β in float64 gives a good enough w. So this
 // solves for a change of β, and adds its small, accurate image to w.
-func (t *trainer) refine(ctx context.Context, h *hessian, before orthant.Report) (orthant.Report, error) {
+func (t *trainer) refine(ctx context.Context, h *hessian, settings orthant.Settings) (orthant.Report, error) {
 	d := t.dual
 	t.certifyPair(t.beta, t.weights)
 	p := vem.Problem{P: h, Q: slices.Clone(t.gradient), Lower: slices.Clone(d.lower), Upper: slices.Clone(d.upper)}
@@ -138,7 +150,7 @@ func (t *trainer) refine(ctx context.Context, h *hessian, before orthant.Report)
 	beta, weights := slices.Clone(t.beta), slices.Clone(t.weights)
 	p.Certify = func(change, _ []float64) orthant.Certificate {
 		for v, step := range change {
-			if t.beta[v] = min(max(beta[v]+step, d.lower[v]), d.upper[v]); step == p.Lower[v] {
+			if t.beta[v] = scalar.Clamp(beta[v]+step, d.lower[v], d.upper[v]); step == p.Lower[v] {
 				t.beta[v] = d.lower[v]
 			} else if step == p.Upper[v] {
 				t.beta[v] = d.upper[v]
@@ -147,13 +159,5 @@ func (t *trainer) refine(ctx context.Context, h *hessian, before orthant.Report)
 		kernel.Combine(t.weights, 1, weights, 1, t.weightsOf(change))
 		return t.certifyPair(t.beta, t.weights)
 	}
-	settings := t.settings
-	if settings.MaxIterations > 0 {
-		if settings.MaxIterations -= before.Iterations; settings.MaxIterations <= 0 {
-			return before, nil
-		}
-	}
-	report, err := t.exchange.Solve(ctx, make([]float64, len(beta)), p, settings)
-	report.Iterations += before.Iterations
-	return report, err
+	return t.exchange.Solve(ctx, make([]float64, len(beta)), p, settings)
 }

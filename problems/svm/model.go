@@ -11,10 +11,13 @@ import (
 
 // A Model is a trained SVM. Its methods do not change it, and are safe for
 // concurrent use.
+//
+// Save it with package model. The JSON tags serve that package's file, and encoding a
+// Model directly leaves out its Vectors.
 type Model struct {
 	Type     Type      `json:"type"`
 	Kernel   Kernel    `json:"kernel"`
-	Features int       `json:"features"`
+	Features int       `json:"features"`          // the columns of the training data
 	Classes  []float64 `json:"classes,omitempty"` // the labels, in increasing order
 
 	// A sample x is standardized to (x − Center)·Scale. Nil changes nothing.
@@ -95,15 +98,4 @@ func (m *Model) vectorCount() (n int) {
 		n, _ = m.Vectors.Dims()
 	}
 	return n
-}
-
-// eachPair calls visit with the classes of each machine.
-func (m *Model) eachPair(visit func(machine, negative, positive int)) {
-	machine := 0
-	for negative := range m.Classes {
-		for positive := negative + 1; positive < len(m.Classes); positive++ {
-			visit(machine, negative, positive)
-			machine++
-		}
-	}
 }

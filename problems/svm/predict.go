@@ -1,7 +1,7 @@
 package svm
 
 import (
-	"math"
+	"context"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -17,9 +17,14 @@ import (
 // A sparse x may have more or fewer columns than the model has features. What one
 // side lacks is zero there.
 func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
+	return m.predict(context.Background(), x)
+}
+
+// predict is Predict, except that its result is void once ctx has ended.
+func (m *Model) predict(ctx context.Context, x mat.Matrix) ([]float64, error) {
 	var predictions []float64
 	var votes []int
-	err := m.decide(x, func(values kernel.Matrix) {
+	err := m.decide(ctx, x, func(values kernel.Matrix) {
 		for i := range values.Cols {
 			switch f := values.Data[i]; {
 			case m.Type == Regress:
@@ -43,7 +48,7 @@ func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
 // Decision returns the value of each machine, in a row for each row of x.
 func (m *Model) Decision(x mat.Matrix) (*mat.Dense, error) {
 	var all []float64
-	err := m.decide(x, func(values kernel.Matrix) {
+	err := m.decide(context.Background(), x, func(values kernel.Matrix) {
 		for i := range values.Cols {
 			for k := range values.Rows {
 				all = append(all, values.Row(k)[i])
@@ -59,7 +64,7 @@ func (m *Model) Decision(x mat.Matrix) (*mat.Dense, error) {
 // elect returns the class that wins column i of the machines' values.
 func (m *Model) elect(votes []int, values kernel.Matrix, i int) float64 {
 	clear(votes)
-	m.eachPair(func(machine, negative, positive int) {
+	eachPair(len(m.Classes), func(machine, negative, positive int) {
 		if values.Row(machine)[i] > 0 {
 			votes[positive]++
 		} else {
@@ -77,18 +82,20 @@ func (m *Model) elect(votes []int, values kernel.Matrix, i int) float64 {
 
 // decide hands use the machines' values, a row for each, on one block of samples
 // after another.
-func (m *Model) decide(samples mat.Matrix, use func(values kernel.Matrix)) error {
+func (m *Model) decide(ctx context.Context, samples mat.Matrix, use func(values kernel.Matrix)) error {
 	x := linop.From(samples)
 	if err := m.checkSamples(x); err != nil {
 		return err
 	}
 	n, _ := x.Dims()
 	p := newPredictor(m)
+	p.gram.ctx = ctx
 	width := len(m.Machines)
 	if p.dense {
 		width += m.Features
 	}
-	block := max(1, 1<<23/width)
+	const blockEntries = 1 << 23 // 64 MiB
+	block := max(1, blockEntries/width)
 	var values kernel.Matrix
 	for lo := 0; lo < n; lo += block {
 		values.Resize(len(m.Machines), min(block, n-lo))
@@ -119,122 +126,4 @@ func (m *Model) checkSamples(x linop.Matrix) error {
 		}
 	}
 	return linop.Check("x", x)
-}
-
-// A predictor is a model laid out for blocks of samples.
-type predictor struct {
-	*Model
-	gram   gram      // from the vectors to the samples
-	dense  bool      // whether samples must be so
-	offset []float64 // taken from both, for precision
-	terms  [][]term  // of each vector
-}
-
-type term struct {
-	machine     int
-	coefficient float64
-}
-
-func newPredictor(m *Model) *predictor {
-	p := &predictor{Model: m, terms: make([][]term, m.vectorCount())}
-	if m.Vectors == nil {
-		return p
-	}
-	for k, machine := range m.Machines {
-		for e, v := range machine.Index {
-			p.terms[v] = append(p.terms[v], term{k, machine.Coefficients[e]})
-		}
-	}
-	p.gram = gram{kernel: m.Kernel.resolved(m.Features), left: newPoints(m.Vectors)}
-	p.dense = p.gram.left.sparse == nil && (!m.Kernel.is(Linear) || m.Center != nil)
-	if p.dense && m.Kernel.is(RBF) && cancels(p.gram.kernel, p.gram.left.largest) {
-		p.offset = largeMeans(m.Vectors)
-		p.gram.left = newPoints(affine(m.Vectors, p.offset, nil))
-	}
-	return p
-}
-
-// evaluate fills values for the samples from row lo of x on.
-func (p *predictor) evaluate(values kernel.Matrix, x linop.Matrix, lo int) error {
-	clear(values.Data)
-	if p.Vectors != nil {
-		block, unseen, err := p.conform(x, lo, lo+values.Cols)
-		if err != nil {
-			return err
-		}
-		p.accumulate(values, affine(affine(block, p.Center, p.Scale), p.offset, nil))
-		if p.Kernel.is(RBF) {
-			// A feature that no vector has adds the same to every squared distance.
-			for i, square := range unseen {
-				unseen[i] = math.Exp(-p.gram.kernel.Gamma * square)
-			}
-			for k := range values.Rows {
-				kernel.Mul(values.Row(k), values.Row(k), unseen)
-			}
-		}
-	}
-	for k, machine := range p.Machines {
-		for i := range values.Cols {
-			values.Row(k)[i] += machine.Intercept
-		}
-	}
-	return nil
-}
-
-// accumulate adds each vector's terms to values.
-func (p *predictor) accumulate(values kernel.Matrix, x linop.Matrix) {
-	add := func(vector, col int, row []float64) {
-		for _, t := range p.terms[vector] {
-			kernel.Axpy(values.Row(t.machine)[col:col+len(row)], t.coefficient, row)
-		}
-	}
-	if vectors := p.gram.left; p.Kernel.is(Linear) && vectors.sparse == nil {
-		row := make([]float64, values.Cols)
-		for v := range p.terms {
-			x.Apply(row, vectors.dense.Row(v))
-			add(v, 0, row)
-		}
-		return
-	}
-	p.gram.right = newPoints(x)
-	p.gram.sweep(p.gram.left.all, p.gram.right.all, func(row, col int, tile kernel.Matrix) {
-		for a := range tile.Rows {
-			add(row+a, col, tile.Row(a))
-		}
-	})
-}
-
-// conform returns rows [lo, hi) of x with the model's features, stored as its
-// kernel needs them, and the squared norm of each row's further features.
-func (p *predictor) conform(x linop.Matrix, lo, hi int) (block linop.Matrix, unseen []float64, err error) {
-	unseen = make([]float64, hi-lo)
-	sparse, _ := x.(*linop.Sparse)
-	if sparse == nil && p.gram.left.sparse == nil {
-		return linop.NewDense(linop.Block(rawOf(x).Slice(lo, hi, 0, p.Features))), unseen, nil
-	}
-	start, index, values := []int{0}, []int32{}, []float64{}
-	add := func(j int, v float64) {
-		if j >= p.Features {
-			unseen[len(start)-1] += v * v
-		} else if v != 0 {
-			index, values = append(index, int32(j)), append(values, v)
-		}
-	}
-	for i := lo; i < hi; i++ {
-		if sparse != nil {
-			at, row := sparse.RawRow(i)
-			for k, j := range at {
-				add(int(j), row[k])
-			}
-		} else {
-			for j, v := range rawOf(x).Row(i) {
-				add(j, v)
-			}
-		}
-		start = append(start, len(index))
-	}
-	if block, err = linop.NewCSR(hi-lo, p.Features, start, index, values); err == nil && p.dense {
-		block = densify(block)
-	}
-	return block, unseen, err
 }

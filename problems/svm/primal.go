@@ -6,19 +6,47 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/pmm"
 )
 
 // primal trains a linear machine with package pmm, in the weights and the
 // intercept. The dual's variables are minus the multipliers of the rows.
-func (t *trainer) primal(ctx context.Context) (orthant.Report, error) {
+func (t *trainer) primal(ctx context.Context, settings orthant.Settings) (orthant.Report, error) {
 	d := t.dual
 	n, features := t.points.Dims()
-	a, err := withOnes(t.points)
+	p, err := d.primal(t.points)
 	if err != nil {
 		return orthant.Report{}, err
 	}
+	p.Certify = func(x, y, _ []float64) orthant.Certificate {
+		for v := range t.beta {
+			t.beta[v] = scalar.Clamp(-y[v%n], d.lower[v], d.upper[v])
+		}
+		d.restoreSum(t.beta)
+		return t.certifyPair(t.beta, x[:features])
+	}
+	var s pmm.Solver
+	x, y := make([]float64, features+1), make([]float64, n)
+	report, err := s.Solve(ctx, x, p, settings)
+	if err != nil {
+		return report, err
+	}
+	s.Multipliers(y, make([]float64, features+1))
+	t.weights, report.Certificate = x[:features], p.Certify(x, y, nil)
+	unproved := report.Status == orthant.Optimal && report.Worst() > settings.Tolerance
+	if unproved || report.Status == orthant.Infeasible || report.Status == orthant.Unbounded {
+		report.Status = orthant.Stalled // an SVM always has a solution
+	}
+	return report, nil
+}
+
+// primal returns the problem of which d is the dual, under a linear kernel. Each
+// variable of d gives its sample's decision value a bound, and a price for crossing it.
+func (d *dual) primal(samples *points) (pmm.Problem, error) {
+	n, features := samples.Dims()
+	a, err := withOnes(samples)
 	curvature := make(linop.Diagonal, features+1)
 	kernel.Fill(curvature[:features], 1)
 	p := pmm.Problem{
@@ -35,25 +63,7 @@ func (t *trainer) primal(ctx context.Context) (orthant.Report, error) {
 			p.RowUpper[i], p.Above[i] = -c, -d.lower[v]
 		}
 	}
-	p.Certify = func(x, y, _ []float64) orthant.Certificate {
-		for v := range t.beta {
-			t.beta[v] = min(max(-y[v%n], d.lower[v]), d.upper[v])
-		}
-		d.restoreSum(t.beta)
-		return t.certifyPair(t.beta, x[:features])
-	}
-	var s pmm.Solver
-	x, y := make([]float64, features+1), make([]float64, n)
-	report, err := s.Solve(ctx, x, p, t.settings)
-	if err != nil {
-		return report, err
-	}
-	s.Multipliers(y, make([]float64, features+1))
-	t.weights, report.Certificate = x[:features], p.Certify(x, y, nil)
-	if report.Status == orthant.Infeasible || report.Status == orthant.Unbounded || report.Status == orthant.Optimal && report.Worst() > t.settings.Tolerance {
-		report.Status = orthant.Stalled // an SVM always has a solution
-	}
-	return report, nil
+	return p, err
 }
 
 // restoreSum makes β feasible, by moving the free variables if they have the room,
@@ -77,7 +87,7 @@ func (d *dual) restoreSum(beta []float64) {
 	}
 	for v, b := range beta {
 		if room > 0 && (everyone || isFree(v)) {
-			beta[v] = min(max(b+(limit[v]-b)*(math.Abs(excess)/room), d.lower[v]), d.upper[v])
+			beta[v] = scalar.Clamp(b+(limit[v]-b)*(math.Abs(excess)/room), d.lower[v], d.upper[v])
 		}
 	}
 }

@@ -12,12 +12,13 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/enum"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/linop"
 )
 
 // A Problem is the data and the parameters of a training run. Only X is always
-// required.
+// required. Parameters that a Type has no use for are ignored.
 type Problem struct {
 	X mat.Matrix // a sample in each row; dense, or a [*linop.Sparse]
 	Y []float64  // any distinct numbers as class labels, or targets; unused by OneClass
@@ -71,38 +72,49 @@ func (t Type) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (t *Type) UnmarshalText(text []byte) error { return check.Name("type", t, text, typeNames) }
 
+const defaultCacheBytes = 1 << 30
+
 // resolve validates p, fills in its defaults, and returns X.
-func (p *Problem) resolve(engine orthant.Engine) (linop.Matrix, error) {
+func (p *Problem) resolve() (linop.Matrix, error) {
 	x := linop.From(p.X)
 	if x == nil {
 		return nil, check.Missing("X")
 	}
 	n, features := x.Dims()
 	err := cmp.Or(
-		linop.Check("X", x), check.Enum("Type", p.Type, typeNames), p.Kernel.check(), p.checkEngine(engine),
-		check.NonNegative("Cost", p.Cost), check.NonNegative("Epsilon", p.Epsilon), check.NonNegative("Nu", p.Nu),
+		linop.Check("X", x), check.Enum("Type", p.Type, typeNames), p.Kernel.check(),
 		check.NonNegative("CacheBytes", float64(p.CacheBytes)), check.Weights("Weights", p.Weights, n),
 	)
 	if err == nil && p.Type != OneClass {
 		err = check.Vector("Y", p.Y, n)
 	}
+	if err == nil && p.Backend != nil && p.Kernel.Func != nil {
+		err = check.Errorf(orthant.ErrInvalid, "Backend", check.Whole, "cannot run a Kernel.Func")
+	}
 	if err != nil {
 		return nil, err
 	}
 	p.Kernel = p.Kernel.resolved(features)
-	p.Cost, p.Nu, p.CacheBytes = cmp.Or(p.Cost, 1), cmp.Or(p.Nu, 0.5), cmp.Or(p.CacheBytes, 1<<30)
-	p.CacheBytes = int(min(float64(p.CacheBytes), memory.Total()/2))
-	if p.Nu > 1 {
-		return nil, check.Errorf(orthant.ErrInvalid, "Nu", check.Whole, "is %v, and must be at most 1", p.Nu)
+	p.CacheBytes = int(min(float64(cmp.Or(p.CacheBytes, defaultCacheBytes)), memory.Total()/2))
+	return x, cmp.Or(p.checkClassWeights(), p.resolveParameters(n))
+}
+
+// resolveParameters is the part of resolve for what a [Solver] may change.
+func (p *Problem) resolveParameters(n int) error {
+	err := cmp.Or(check.NonNegative("Cost", p.Cost), check.NonNegative("Epsilon", p.Epsilon), check.NonNegative("Nu", p.Nu))
+	if err != nil {
+		return err
 	}
-	return x, cmp.Or(p.checkClassWeights(), p.checkBounds(n))
+	if p.Nu > 1 {
+		return check.Errorf(orthant.ErrInvalid, "Nu", check.Whole, "is %v, and must be at most 1", p.Nu)
+	}
+	p.Cost, p.Nu = cmp.Or(p.Cost, 1), cmp.Or(p.Nu, 0.5)
+	return p.checkBounds(n)
 }
 
 func (p *Problem) checkEngine(engine orthant.Engine) error {
 	fit := []orthant.Engine{orthant.ADMM, orthant.SPG, orthant.VEM}
 	switch {
-	case p.Backend != nil && p.Kernel.Func != nil:
-		return check.Errorf(orthant.ErrInvalid, "Backend", check.Whole, "cannot run a Kernel.Func")
 	case p.Backend != nil:
 		return check.Engine(engine, "an SVM on a device", fit...)
 	case p.Kernel.is(Linear):
@@ -126,6 +138,7 @@ func (p *Problem) checkClassWeights() error {
 	return nil
 }
 
+// checkBounds refuses bounds that leave nothing to train on, or let the objective overflow.
 func (p *Problem) checkBounds(n int) error {
 	total := 0.0
 	for i := range n {
@@ -147,66 +160,29 @@ func (p *Problem) checkBounds(n int) error {
 	return nil
 }
 
+// weight returns the weight of sample i, with that of its class.
 func (p *Problem) weight(i int) float64 {
-	if p.Weights == nil {
+	w := kernel.EntryOr(p.Weights, i, 1)
+	if p.Type == Classify {
+		if ofClass, ok := p.ClassWeights[p.Y[i]]; ok {
+			return w * ofClass
+		}
+	}
+	return w
+}
+
+// unitBound returns the largest size of a coefficient whose sample has weight 1.
+func (p *Problem) unitBound() float64 {
+	if p.Type == OneClass {
 		return 1
 	}
-	return p.Weights[i]
+	return p.Cost
 }
 
 // bound returns the largest size of sample i's coefficient.
-func (p *Problem) bound(i int) float64 {
-	if p.Type == OneClass {
-		return p.weight(i)
-	}
-	if w, ok := p.ClassWeights[p.Y[i]]; ok {
-		return p.Cost * w * p.weight(i)
-	}
-	return p.Cost * p.weight(i)
-}
+func (p *Problem) bound(i int) float64 { return p.unitBound() * p.weight(i) }
 
 // ignoresShifts reports whether moving all samples alike leaves the dual as it is.
 func (p *Problem) ignoresShifts() bool {
 	return p.Kernel.is(RBF) || p.Kernel.is(Linear) && p.Type != OneClass
-}
-
-// A task is the training of one machine.
-type task struct {
-	samples            []int // in increasing order
-	negative, positive int   // the classes that it tells apart
-}
-
-// maxClasses stops a numeric target from being taken for millions of pairs.
-const maxClasses = 1000
-
-// split returns the classes, if there are any, and the machines to train. Both
-// leave out the samples of weight zero.
-func (p *Problem) split(n int) (classes []float64, tasks []task, err error) {
-	var kept []int
-	for i := range n {
-		if p.bound(i) > 0 {
-			kept = append(kept, i)
-		}
-	}
-	if p.Type != Classify {
-		return nil, []task{{samples: kept}}, nil
-	}
-	members := map[float64][]int{}
-	for _, i := range kept {
-		members[p.Y[i]] = append(members[p.Y[i]], i)
-	}
-	switch classes = slices.Sorted(maps.Keys(members)); {
-	case len(classes) == 1:
-		return nil, nil, check.Errorf(orthant.ErrInvalid, "Y", check.Whole, "has only one class to train on, and classification needs two")
-	case len(classes) > maxClasses:
-		return nil, nil, check.Errorf(orthant.ErrTooLarge, "Y", check.Whole, "has %d classes, above the limit of %d; for a numeric target, use the type %v", len(classes), maxClasses, Regress)
-	}
-	for negative := range classes {
-		for positive := negative + 1; positive < len(classes); positive++ {
-			samples := slices.Concat(members[classes[negative]], members[classes[positive]])
-			slices.Sort(samples)
-			tasks = append(tasks, task{samples, negative, positive})
-		}
-	}
-	return classes, tasks, nil
 }

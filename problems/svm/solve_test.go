@@ -207,7 +207,7 @@ func TestManyClasses(t *testing.T) {
 		values, err := r.Model.Decision(p.X)
 		testutil.Must(t, err)
 		objective := 0.0
-		r.Model.eachPair(func(machine, negative, positive int) {
+		eachPair(len(r.Model.Classes), func(machine, negative, positive int) {
 			pair := p
 			pair.ClassWeights = map[float64]float64{10: 0, 20: 0, 30: 0, 40: 0}
 			delete(pair.ClassWeights, r.Model.Classes[negative])

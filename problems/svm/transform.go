@@ -9,8 +9,16 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// maxDensified is the most entries that sparse data may have once made dense.
-const maxDensified = 1 << 29
+const (
+	// Sparse data is made dense if it is this full, or if the options need it, but only
+	// up to maxDensified entries.
+	denseShare   = 1.0 / 3
+	maxDensified = 1 << 29
+
+	// A column is constant, or far from zero, where its deviation is within this share
+	// of its mean.
+	constantColumn, distantColumn = 1e-14, 0.1
+)
 
 // prepared is the data of a problem, as its machines see it.
 type prepared struct {
@@ -20,30 +28,16 @@ type prepared struct {
 	points        *points      // the data after both
 }
 
+// prepare stores, standardizes and shifts the samples.
 func (p *Problem) prepare(x linop.Matrix) (*prepared, error) {
-	n, features := x.Dims()
-	_, sparse := x.(*linop.Sparse)
-	mustBeDense := p.Kernel.Func != nil || p.Backend != nil || p.Standardize && !p.ignoresShifts()
-	if entries := float64(n) * float64(features); sparse && (mustBeDense || 3*x.Cost() >= entries) {
-		if entries <= maxDensified {
-			x, sparse = densify(x), false
-		} else if mustBeDense {
-			return nil, check.Errorf(orthant.ErrTooLarge, "X", check.Whole, "is %d × %d, and these options need it dense", n, features)
-		}
+	x, err := p.store(x)
+	if err != nil {
+		return nil, err
 	}
 	d := &prepared{standard: x}
 	if p.Standardize {
-		d.center, d.scale = moments(x, p.Weights)
-		if i := kernel.FirstNotFinite(d.scale); i >= 0 {
-			return nil, check.Errorf(orthant.ErrTooLarge, "X", check.Whole, "has a variance that overflows, in column %d", i)
-		}
-		for j, deviation := range d.scale {
-			if d.scale[j] = 1; deviation > 1e-14*math.Abs(d.center[j]) {
-				d.scale[j] = 1 / deviation
-			}
-		}
-		if sparse {
-			d.center = nil // it would fill the matrix, and change nothing
+		if d.center, d.scale, err = standardizing(x, p.Weights); err != nil {
+			return nil, err
 		}
 		d.standard = affine(x, d.center, d.scale)
 	}
@@ -54,6 +48,38 @@ func (p *Problem) prepare(x linop.Matrix) (*prepared, error) {
 		}
 	}
 	return d, d.points.checkRange(p.Kernel)
+}
+
+// store returns x, made dense if that is needed or faster.
+func (p *Problem) store(x linop.Matrix) (linop.Matrix, error) {
+	n, features := x.Dims()
+	entries := float64(n) * float64(features)
+	needed := p.Kernel.Func != nil || p.Backend != nil || p.Standardize && !p.ignoresShifts()
+	switch _, sparse := x.(*linop.Sparse); {
+	case sparse && entries <= maxDensified && (needed || x.Cost() >= denseShare*entries):
+		return densify(x), nil
+	case sparse && needed:
+		return nil, check.Errorf(orthant.ErrTooLarge, "X", check.Whole, "is %d × %d, and these options need it dense", n, features)
+	}
+	return x, nil
+}
+
+// standardizing returns the center and the scale that give each column mean 0 and
+// variance 1. Sparse data gets no center, which would fill it and change nothing.
+func standardizing(x linop.Matrix, weights []float64) (center, scale []float64, err error) {
+	center, scale = moments(x, weights)
+	if j := kernel.FirstNotFinite(scale); j >= 0 {
+		return nil, nil, check.Errorf(orthant.ErrTooLarge, "X", check.Whole, "has a variance that overflows, in column %d", j)
+	}
+	for j, deviation := range scale {
+		if scale[j] = 1; deviation > constantColumn*math.Abs(center[j]) {
+			scale[j] = 1 / deviation
+		}
+	}
+	if _, sparse := x.(*linop.Sparse); sparse {
+		center = nil
+	}
+	return center, scale, nil
 }
 
 // moments returns the mean and the standard deviation of each column.
@@ -89,7 +115,7 @@ func moments(x linop.Matrix, weights []float64) (mean, deviation []float64) {
 func largeMeans(x linop.Matrix) []float64 {
 	mean, deviation := moments(x, nil)
 	for j := range mean {
-		if math.Abs(mean[j]) <= 10*deviation[j] {
+		if deviation[j] >= distantColumn*math.Abs(mean[j]) {
 			mean[j] = 0
 		}
 	}

@@ -37,7 +37,7 @@ func verify(t *testing.T, p Problem, r Result, tolerance float64) {
 	t.Helper()
 	x := mat.DenseCopyOf(p.X)
 	n, _ := x.Dims()
-	_, err := p.resolve(orthant.Auto)
+	_, err := p.resolve()
 	testutil.Must(t, err)
 	beta, signs := make([]float64, n), make([]float64, n)
 	var sum, size, total, square, linear float64
