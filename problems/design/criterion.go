@@ -3,11 +3,9 @@ package design
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/orthant-opt/orthant/internal/chol"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/vem"
 )
 
@@ -27,7 +25,6 @@ type criterion struct {
 	weights        []float64
 	rows           kernel.Matrix
 	hessian, other kernel.Matrix
-	view           mat.Dense
 }
 
 // factor computes the information matrix of x and factors it, if it is regular.
@@ -49,9 +46,11 @@ func (c *criterion) wellConditioned() bool {
 	for j := range c.cholesky.Rows {
 		least, most = min(least, c.cholesky.Row(j)[j]), max(most, c.cholesky.Row(j)[j])
 	}
-	return least > 1e-4*most
+	const leastRatio = 1e-4 // M then keeps half its digits
+	return least > leastRatio*most
 }
 
+// gather returns the listed rows of m, in memory that the next call reuses.
 func (c *criterion) gather(m kernel.Matrix, index []int) kernel.Matrix {
 	c.rows.Resize(len(index), m.Cols)
 	for k, i := range index {
@@ -60,6 +59,7 @@ func (c *criterion) gather(m kernel.Matrix, index []int) kernel.Matrix {
 	return c.rows
 }
 
+// Eval implements [orthant.Smooth].
 func (c *criterion) Eval(grad, x []float64) float64 {
 	if !c.factor(x) {
 		return math.Inf(1)
@@ -105,6 +105,5 @@ func (c *criterion) SubHessian(_ []float64, index []int) vem.Hessian {
 		kernel.Mul(c.hessian.Data, c.hessian.Data, c.other.Data)
 		kernel.Scale(c.hessian.Data, 2, c.hessian.Data)
 	}
-	c.view.SetRawMatrix(blas64.General(c.hessian))
-	return vem.Dense(&c.view)
+	return vem.Dense(linop.NewDense(linop.Block(c.hessian)))
 }

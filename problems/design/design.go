@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/vem"
 )
@@ -46,7 +46,8 @@ type Problem struct {
 	Criterion  Criterion
 	Budget     float64 // the sum of the weights; zero means 1
 
-	// Lower and Upper bound each weight. A nil Lower is all zeros.
+	// Lower and Upper bound each weight. A nil Lower is all zeros, and a nil Upper
+	// is no bound.
 	Lower, Upper []float64
 }
 
@@ -79,7 +80,9 @@ type Solver struct {
 	engine       vem.Newton
 }
 
-// NewSolver sets up a problem. It keeps no reference to p's data.
+// NewSolver sets up a problem. It keeps no reference to p's data. The costly part is
+// left to the first Solve, where it can be interrupted, and where dependent features
+// are refused.
 func NewSolver(p Problem) (*Solver, error) {
 	candidates := linop.From(p.Candidates)
 	err := cmp.Or(
@@ -116,28 +119,34 @@ func (s *Solver) SetBounds(lower, upper []float64) error {
 	return nil
 }
 
-// Solve finds the optimal design under the current bounds.
+// Solve finds the optimal design under the current bounds. If it is interrupted
+// before it has a start, it shares the budget evenly, and the objective is NaN.
 func (s *Solver) Solve(ctx context.Context, settings orthant.Settings) (Result, error) {
-	began := time.Now()
-	if err := check.Engine(settings.Engine, "an experimental design", orthant.VEM); err != nil {
+	m, err := monitor.Start(ctx, settings, orthant.VEM, 0)
+	if err = cmp.Or(err, check.Engine(settings.Engine, "an experimental design", orthant.VEM)); err != nil {
 		return Result{}, err
 	}
-	const rounding = 1e-13
-	if kernel.Sum(s.lower) > s.budget*(1+rounding) || kernel.Sum(s.upper) < s.budget*(1-rounding) {
-		return Result{Report: orthant.Report{Status: orthant.Infeasible, Engine: orthant.VEM}}, nil
+	if kernel.Sum(s.lower) > s.budget*(1+slack) || kernel.Sum(s.upper) < s.budget*(1-slack) {
+		m.Stop(orthant.Infeasible)
+		return Result{Report: m.Report()}, nil
 	}
-	x, err := s.start()
-	if err != nil {
+	x, err := s.start(&m)
+	if errors.Is(err, errInterrupted) {
+		m.Observe(orthant.Certificate{Objective: math.NaN(), Gap: math.Inf(1)})
+		return Result{m.Report(), s.even()}, nil
+	} else if err != nil {
 		return Result{}, err
 	}
 	p := vem.NewtonProblem{F: &s.criterion, R: s.budget, Lower: s.lower, Upper: s.upper, Unit: 1}
 	if s.criterion.kind == D {
 		p.Concordance = 2
 	}
+	ctx, settings, cancel := m.Share()
+	defer cancel()
 	report, err := s.engine.Solve(ctx, x, p, settings)
 	if err != nil {
 		return Result{}, err
 	}
-	s.x, report.Elapsed = append(s.x[:0], x...), time.Since(began)
+	s.x, report.Elapsed = append(s.x[:0], x...), m.Report().Elapsed
 	return Result{report, x}, nil
 }

@@ -179,6 +179,7 @@ func TestDerivatives(t *testing.T) {
 		s, err := NewSolver(Problem{Candidates: testutil.Matrix(testutil.Rand(4), n, 3), Criterion: kind})
 		testutil.Must(t, err)
 		f := &s.criterion
+		testutil.Must(t, f.orthonormalize(nil))
 		testutil.Derivatives(t, f, x, step, 1e-6)
 
 		grad, ahead, column := make([]float64, n), make([]float64, n), make([]float64, n)
@@ -210,6 +211,19 @@ func TestImpossibleRequests(t *testing.T) {
 	if r, err := Solve(t.Context(), Problem{Candidates: plane, Upper: []float64{0.3, 0.3, 0.3}}, orthant.Settings{}); r.Status != orthant.Infeasible {
 		t.Errorf("caps that sum to 0.9: %v, %v", r.Status, err)
 	}
+}
+
+func TestInterruptedSetUp(t *testing.T) {
+	p := Problem{Candidates: testutil.Matrix(testutil.Rand(5), 1500, 30)}
+	s, err := NewSolver(p)
+	testutil.Must(t, err)
+	r, err := s.Solve(t.Context(), orthant.Settings{TimeLimit: 1})
+	if err != nil || r.Status != orthant.TimeLimit || !math.IsNaN(r.Objective) {
+		t.Fatalf("%+v, %v", r.Report, err)
+	}
+	testutil.NearSlice(t, "x", r.X, slices.Repeat([]float64{1.0 / 1500}, 1500), 1e-9)
+	r, err = s.Solve(t.Context(), orthant.Settings{})
+	verify(t, p, r, err)
 }
 
 func TestCriterionNames(t *testing.T) {

@@ -1,12 +1,14 @@
 package design
 
 import (
+	"errors"
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/chol"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/memory"
+	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -20,11 +22,19 @@ type space struct {
 	logSize float64
 }
 
-// dependent is the fraction of a vector's length below which its distance from the
-// span of others is taken for rounding.
-const dependent = 1e-11
+const (
+	// dependent is the fraction of a vector's length below which its distance from the
+	// span of others is taken for rounding. spread compares squares, which resolve less.
+	dependent, dependentBySquares = 1e-11, 1e-7
 
-// newSpace orthonormalizes the columns by Gram–Schmidt, done twice.
+	// briefWork, in multiply-adds, is never worth abandoning.
+	briefWork = 1 << 20
+)
+
+// errInterrupted ends a set-up whose monitor has stopped.
+var errInterrupted = errors.New("interrupted")
+
+// newSpace copies the candidates, in the basis that they come in.
 func newSpace(candidates linop.Matrix) (space, error) {
 	n, p := candidates.Dims()
 	if n < p {
@@ -33,14 +43,32 @@ func newSpace(candidates linop.Matrix) (space, error) {
 	if err := memory.Check("the design", 8*3*float64(n)*float64(p)); err != nil {
 		return space{}, err
 	}
-	s := space{points: kernel.NewMatrix(n, p), inverse: kernel.NewMatrix(p, p)}
+	s := space{points: kernel.NewMatrix(n, p)}
 	for i := range n {
 		candidates.Row(s.points.Row(i), i)
 	}
+	return s, nil
+}
+
+// interrupted reports whether a pass of np² steps should give up.
+func (s *space) interrupted(m *monitor.Monitor) bool {
+	return len(s.points.Data)*s.points.Cols > briefWork && m.Interrupted()
+}
+
+// orthonormalize changes the basis by Gram–Schmidt, done twice, unless it has done so
+// before. If it fails, it changes nothing.
+func (s *space) orthonormalize(m *monitor.Monitor) error {
+	if s.inverse.Data != nil {
+		return nil
+	}
+	n, p := s.points.Rows, s.points.Cols
 	basis, l := kernel.NewMatrix(p, n), kernel.NewMatrix(p, p)
 	kernel.Transpose(basis, s.points)
 	overlap, shadow := make([]float64, p), make([]float64, n)
 	for j := range p {
+		if s.interrupted(m) {
+			return errInterrupted
+		}
 		column, earlier := basis.Row(j), basis.Slice(0, j, 0, n)
 		length := kernel.Norm2(column)
 		for range 2 * min(j, 1) {
@@ -51,24 +79,28 @@ func newSpace(candidates linop.Matrix) (space, error) {
 		}
 		rest := kernel.Norm2(column)
 		if !(rest > dependent*length) {
-			return space{}, check.Errorf(ErrSpan, "Candidates", check.Whole,
+			return check.Errorf(ErrSpan, "Candidates", check.Whole,
 				"do not span the space: feature %d of %d is zero, or a combination of those before it", j+1, p)
 		}
 		kernel.Scale(column, 1/rest, column)
-		l.Row(j)[j], s.inverse.Row(j)[j] = rest, 1
-		s.logDet += 2 * math.Log(rest)
+		l.Row(j)[j] = rest
 	}
 	kernel.Transpose(s.points, basis)
+	s.inverse = kernel.NewMatrix(p, p)
+	for j := range p {
+		s.inverse.Row(j)[j] = 1
+		s.logDet += 2 * math.Log(l.Row(j)[j])
+	}
 	chol.ForwardBlock(l, s.inverse)
 	size := kernel.NormInf(s.inverse.Data)
 	kernel.Scale(s.inverse.Data, 1/size, s.inverse.Data)
 	s.logSize = math.Log(size)
-	return s, nil
+	return nil
 }
 
 // spread returns p of the allowed points, each the farthest from the span of those
-// before it, or nil if they do not span the space.
-func (s *space) spread(allowed func(i int) bool) []int {
+// before it, if they span the space.
+func (s *space) spread(m *monitor.Monitor, allowed func(i int) bool) ([]int, error) {
 	n, p := s.points.Rows, s.points.Cols
 	distances, along := make([]float64, n), make([]float64, n) // the first are squared
 	for i := range n {
@@ -78,6 +110,9 @@ func (s *space) spread(allowed func(i int) bool) []int {
 	}
 	axes, chosen := kernel.NewMatrix(p, p), make([]int, p)
 	for k := range p {
+		if s.interrupted(m) {
+			return nil, errInterrupted
+		}
 		for i, d := range distances {
 			if d > distances[chosen[k]] {
 				chosen[k] = i
@@ -90,8 +125,8 @@ func (s *space) spread(allowed func(i int) bool) []int {
 			kernel.Axpy(axis, -kernel.Dot(axis, axes.Row(j)), axes.Row(j))
 		}
 		rest := kernel.Norm2(axis)
-		if !(rest > 1e-7*length && distances[chosen[k]] > 0) {
-			return nil
+		if !(rest > dependentBySquares*length && distances[chosen[k]] > 0) {
+			return nil, errBoundedSpan()
 		}
 		kernel.Scale(axis, 1/rest, axis)
 		kernel.Gemv(along, s.points, axis)
@@ -99,5 +134,9 @@ func (s *space) spread(allowed func(i int) bool) []int {
 			distances[i] -= a * a
 		}
 	}
-	return chosen
+	return chosen, nil
+}
+
+func errBoundedSpan() error {
+	return check.Errorf(ErrSpan, "Candidates", check.Whole, "that the bounds allow do not span the space")
 }

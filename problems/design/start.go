@@ -4,17 +4,24 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
+
+// The bounds may miss the budget by the share slack, and a start by the share unspent.
+const slack, unspent = 1e-13, 1e-14
 
 // start returns a sparse design that meets the bounds and is not singular: the
 // last one, mended, if that will do.
-func (s *Solver) start() ([]float64, error) {
+func (s *Solver) start(m *monitor.Monitor) ([]float64, error) {
+	if err := s.criterion.orthonormalize(m); err != nil {
+		return nil, err
+	}
 	if s.x != nil {
 		x, support := make([]float64, len(s.x)), []int(nil)
 		for i, v := range s.x {
-			if x[i] = min(max(v, s.lower[i]), s.upper[i]); x[i] > s.lower[i] {
+			if x[i] = scalar.Clamp(v, s.lower[i], s.upper[i]); x[i] > s.lower[i] {
 				support = append(support, i)
 			}
 		}
@@ -22,13 +29,25 @@ func (s *Solver) start() ([]float64, error) {
 			return x, nil
 		}
 	}
-	x := slices.Clone(s.lower)
-	if chosen := s.criterion.spread(func(i int) bool { return s.upper[i] > 0 }); chosen != nil {
-		if s.spend(x, chosen); s.criterion.factor(x) {
-			return x, nil
-		}
+	chosen, err := s.criterion.spread(m, func(i int) bool { return s.upper[i] > 0 })
+	if err != nil {
+		return nil, err
 	}
-	return nil, check.Errorf(ErrSpan, "Candidates", check.Whole, "that the bounds allow do not span the space")
+	x := slices.Clone(s.lower)
+	if s.spend(x, chosen); !s.criterion.factor(x) {
+		return nil, errBoundedSpan()
+	}
+	return x, nil
+}
+
+// even returns a design that meets the bounds, and favors no candidate.
+func (s *Solver) even() []float64 {
+	x, all := slices.Clone(s.lower), make([]int, len(s.lower))
+	for i := range all {
+		all[i] = i
+	}
+	s.spend(x, all)
+	return x
 }
 
 // spend makes x, which is within its bounds, sum to the budget. What is left goes
@@ -48,7 +67,7 @@ func (s *Solver) spend(x []float64, favored []int) {
 	for k, i := range favored {
 		give(i, left/float64(len(favored)-k))
 	}
-	if left <= 1e-14*s.budget {
+	if left <= unspent*s.budget {
 		return
 	}
 	order, leverage := make([]int, len(x)), make([]float64, len(x))
@@ -57,7 +76,7 @@ func (s *Solver) spend(x []float64, favored []int) {
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(leverage[b], leverage[a]) })
 	for _, i := range order {
-		if give(i, left); left <= 1e-14*s.budget {
+		if give(i, left); left <= unspent*s.budget {
 			return
 		}
 	}
