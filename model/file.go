@@ -18,7 +18,7 @@ import (
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
-// Version is the version of the files that this package writes.
+// Version is the latest version of the format, and the one that this package writes.
 const Version = 1
 
 const formatName = "orthant-model"
@@ -32,14 +32,16 @@ var (
 // A File is a model, and what is known of the data that it was fitted to. Exactly
 // one of SVM and Linear is set.
 type File struct {
-	Schema Schema // the zero value is unnamed features, which a LIBSVM file counts from 1
+	// Schema may be left zero, for unnamed features that a LIBSVM file counts from 1.
+	Schema Schema
+
 	SVM    *svm.Model
 	Linear *regress.Model
 }
 
 // A Schema says what the columns and the labels of a data file mean.
 type Schema struct {
-	Features       int      `json:"features"`
+	Features       int      `json:"features"`                  // their number; if zero, it is the model's, and IndexBase is 1
 	Names          []string `json:"names,omitempty"`           // of the features
 	Target         string   `json:"target,omitempty"`          // the target's name
 	TargetPosition int      `json:"target_position,omitempty"` // among the features, from 1
@@ -58,6 +60,7 @@ type header struct {
 	Version int    `json:"version"`
 }
 
+// A document is a file of version 1. The tags of the models' own fields are part of it.
 type document struct {
 	header
 	Schema Schema         `json:"schema"`
@@ -65,6 +68,7 @@ type document struct {
 	SVM    *storedSVM     `json:"svm,omitempty"`
 }
 
+// A storedSVM is an SVM with its vectors, which have no JSON form of their own.
 type storedSVM struct {
 	svm.Model
 	Stored *matrix `json:"vectors,omitempty"`
@@ -114,7 +118,7 @@ func Read(r io.Reader) (*File, error) {
 }
 
 func parse(text []byte) (*File, error) {
-	// A field of the wrong type does not stop the decoding of the header.
+	// A later version may not decode as this one, but its header still does.
 	var d document
 	err := json.Unmarshal(text, &d)
 	if err != nil && json.Unmarshal(text, &d.header) != nil || d.Format != formatName {

@@ -19,13 +19,21 @@ import (
 )
 
 // The fixtures are never regenerated: every later release must read them, and give
-// these values at the point (1, 2).
-var fixtures = map[string][]float64{
-	"v1-linear.json":      {4},
-	"v1-logistic.json":    {-0.75},
-	"v1-c-svc.json":       {math.Exp(-0.5) - 1, 2*math.Exp(-2) - 1.5, math.Exp(-2) - math.Exp(-0.5) - 0.25},
-	"v1-epsilon-svr.json": {17},
-	"v1-one-class.json":   {1},
+// these values and this prediction at the point (1, 2).
+var fixtures = map[string]struct {
+	values     []float64
+	prediction float64
+}{
+	"v1-linear.json":       {[]float64{4}, 4},
+	"v1-huber.json":        {[]float64{-1.5}, -1.5},
+	"v1-quantile.json":     {[]float64{7}, 7},
+	"v1-logistic.json":     {[]float64{-0.75}, -0.75},
+	"v1-hinge.json":        {[]float64{0.5}, 0.5},
+	"v1-c-svc.json":        {[]float64{math.Exp(-0.5) - 1, 2*math.Exp(-2) - 1.5, math.Exp(-2) - math.Exp(-0.5) - 0.25}, 0},
+	"v1-c-svc-linear.json": {[]float64{1, 3, -1}, 20},
+	"v1-c-svc-sparse.json": {[]float64{2*math.Exp(-0.5) - 2*math.Exp(-2) - 0.5}, 1},
+	"v1-epsilon-svr.json":  {[]float64{17}, 17},
+	"v1-one-class.json":    {[]float64{1}, 1},
 }
 
 func fixture(t testing.TB, name string) string {
@@ -47,17 +55,43 @@ func values(f *File, x mat.Matrix) ([]float64, error) {
 }
 
 func TestVersion1(t *testing.T) {
+	files, err := os.ReadDir("testdata")
+	testutil.Must(t, err)
+	if files = slices.DeleteFunc(files, os.DirEntry.IsDir); len(files) != len(fixtures) {
+		t.Errorf("%d files, and the values of %d", len(files), len(fixtures))
+	}
+	x := mat.NewDense(1, 2, []float64{1, 2})
 	for name, want := range fixtures {
 		f, err := Load(filepath.Join("testdata", name))
 		testutil.Must(t, err)
-		got, err := values(f, mat.NewDense(1, 2, []float64{1, 2}))
+		got, err := values(f, x)
 		testutil.Must(t, err)
-		testutil.NearSlice(t, name, got, want, 1e-14)
+		testutil.NearSlice(t, name, got, want.values, 1e-14)
+		if f.SVM != nil {
+			got, err = f.SVM.Predict(x)
+			testutil.Must(t, err)
+		}
+		testutil.Near(t, name, got[0], want.prediction, 1e-14)
 		var again strings.Builder
 		if testutil.Must(t, f.Write(&again)); again.String() != strings.ReplaceAll(fixture(t, name), "\r", "") {
 			t.Errorf("%s is written back as %s", name, again.String())
 		}
 	}
+}
+
+func TestTheFormatCanGrow(t *testing.T) {
+	for name, want := range fixtures {
+		// Every object gets a field from the future.
+		text := strings.ReplaceAll(fixture(t, name), "{", `{"notes":{"by":[1,"a",null]},`)
+		f, err := Read(strings.NewReader(text))
+		testutil.Must(t, err)
+		got, err := values(f, mat.NewDense(1, 2, []float64{1, 2}))
+		testutil.Must(t, err)
+		testutil.NearSlice(t, name, got, want.values, 1e-14)
+	}
+	// The version is the reason given, even if it follows what cannot be decoded.
+	_, err := Read(strings.NewReader(`{"svm":{"kernel":{"kind":"sigmoid"}},"format":"orthant-model","version":2}`))
+	testutil.Refused(t, err, ErrVersion, "version 2")
 }
 
 // trained returns models of every type and kernel, on dense and sparse data, with
