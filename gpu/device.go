@@ -10,6 +10,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/opencl"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
@@ -90,7 +91,7 @@ func lockFor[T newtoncqk.Float](d *Device) (err error) {
 	switch {
 	case d.context == nil:
 		err = d.describe(ErrClosed)
-	case !isSingle[T]() && !d.limits.Float64:
+	case !scalar.IsSingle[T]() && !d.limits.Float64:
 		err = d.describe(ErrFloat64)
 	default:
 		err = d.err

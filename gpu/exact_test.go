@@ -94,6 +94,19 @@ func againstExact[T newtoncqk.Float](t *testing.T, decades int) {
 	}
 }
 
+// A device cannot turn to multiple precision. It may refuse, but never answer wrongly.
+func TestScatteredScales(t *testing.T) {
+	s := gpu.Solver[float64]{Device: open(t)}
+	eachTrial(t, func(rng *rand.Rand, n int) error {
+		p, x := cqktest.Scattered(rng, n/3+1, 300, []int{8, 25, 300}[rng.IntN(3)]), make(vector, n/3+1)
+		_, err := s.Knapsack(x, p)
+		if err := cqktest.VerifyOrRefused(p, x, err); err != nil {
+			return fmt.Errorf("%w for %+v", err, p)
+		}
+		return nil
+	})
+}
+
 // Without float64, the bounds hold exactly and the constraint to float32's rounding,
 // and x is the exact solution for the Σ bx that it has.
 func TestFloat32ArithmeticAgainstExact(t *testing.T) {

@@ -3,6 +3,7 @@
 package gpu_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/orthant-opt/orthant/gpu"
@@ -47,6 +48,17 @@ func TestRootAtTheOrigin(t *testing.T) {
 	if err != nil || x[0] != 0 {
 		t.Errorf("x = %v, with the error %v", x, err)
 	}
+}
+
+// Σ bx overflows at λ = 0, and in any units that leave no room for the spread of b and d.
+func TestUnitsLeaveRoomForTheCoefficients(t *testing.T) {
+	inf, x := math.Inf(1), make(vector, 3)
+	p := problem{
+		D: vector{5e19, 2e20, 2e-13}, A: vector{-2e-108, -5e-213, 1e278}, B: vector{-6e-13, -4, 1e22},
+		Lower: vector{-2e31, -inf, -inf}, Upper: vector{2e-111, -1e150, inf}, R: -2e-33,
+	}
+	_, err := (&gpu.Solver[float64]{Device: open(t)}).Knapsack(x, p)
+	testutil.Must(t, cqktest.Verify(p, x, err))
 }
 
 func TestMisleadingWarmStart(t *testing.T) {

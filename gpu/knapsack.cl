@@ -54,7 +54,7 @@ variable given(const problem *p, long i)
 typedef struct {
 	real d, b, lower, upper;
 	real minus, plus; // a + multiplier·b, less and plus w
-	real x;
+	real z, x;        // before the bounds, and within them
 	bool moves;       // neither a bound nor w holds x back
 } state;
 
@@ -73,9 +73,9 @@ state state_of(const problem *p, long i)
 	state s = {v.d, v.b, v.lower, v.upper};
 	s.minus = fma(v.b, p->lo, fma(v.b, p->hi, start.x));
 	s.plus = fma(v.b, p->lo, fma(v.b, p->hi, start.y));
-	const real z = (s.minus >= 0 ? s.minus : s.plus <= 0 ? s.plus : 0) / v.d;
-	s.x = between(z, v.lower, v.upper);
-	s.moves = s.x == z && (s.minus >= 0 || s.plus <= 0);
+	s.z = (s.minus >= 0 ? s.minus : s.plus <= 0 ? s.plus : 0) / v.d;
+	s.x = between(s.z, v.lower, v.upper);
+	s.moves = s.x == s.z && (s.minus >= 0 || s.plus <= 0);
 	return s;
 }
 
@@ -144,10 +144,11 @@ PASS(evaluate, SUM)
 // Writes x, and counts the entries that its type cannot hold.
 PASS(solution, SUM)
 {
-	real x = state_of(p, i).x;
-	if (p->x_unit) {
+	const state s = state_of(p, i);
+	real x = s.x;
+	if (p->x_unit) { // the bounds of s may have been rounded
 		const variable v = given(p, i);
-		x = between(ldexp(x, p->x_unit), v.lower, v.upper);
+		x = between(ldexp(s.z, p->x_unit), v.lower, v.upper);
 	}
 	if (p->set == BALL && p->a[i] < 0)
 		x = 0 - x; // not -x, which would leave negative zeros
@@ -186,6 +187,21 @@ PASS(sizes, MAXIMUM)
 {
 	const variable v = given(p, i);
 	return (real4)(fmax(fabs(v.a), v.w), fabs(between(0, v.lower, v.upper)), 0, 0);
+}
+
+bool loses_digits(real x, int unit)
+{
+	const real scaled = ldexp(x, -unit);
+	return isfinite(scaled) && ldexp(scaled, unit) != x;
+}
+
+// The number of variables that are too small for the units of the pass.
+PASS(rounded, SUM)
+{
+	const variable v = given(p, i);
+	const bool lost = loses_digits(v.a, p->d_unit + p->x_unit) || loses_digits(v.w, p->d_unit + p->x_unit) ||
+	                  loses_digits(v.lower, p->x_unit) || loses_digits(v.upper, p->x_unit);
+	return (real4)(lost, 0, 0, 0);
 }
 
 // Moves the multiplier into the data.

@@ -22,6 +22,7 @@ const (
 	solutionPass
 	reachPass
 	recentrePass
+	roundedPass
 	breakpointPass // from here on they reduce by maximum
 	coefficientsPass
 	sizesPass
@@ -30,7 +31,7 @@ const (
 )
 
 var knapsackSource = source{knapsackText, []string{
-	"relax", "evaluate", "solution", "reach", "recentre", "breakpoint", "coefficients", "sizes", "combine",
+	"relax", "evaluate", "solution", "reach", "recentre", "rounded", "breakpoint", "coefficients", "sizes", "combine",
 }}
 
 // A set is the kind of constraint, numbered as in knapsack.cl.
@@ -55,15 +56,13 @@ const (
 // An arithmetic is the floating-point type that a device computes in: float64 if
 // it has it, whatever the type of the data.
 type arithmetic struct {
-	size    int     // in bytes
-	epsilon float64 // the spacing near 1
-	ceiling int     // sums keep their digits between 2 to the minus and to the plus of this
-	floor   float64 // a residual below this is lost to underflow
+	*dualroot.Precision
+	size int // in bytes
 }
 
 var (
-	double = arithmetic{8, 0x1p-52, 960, 0x1p-1070}
-	single = arithmetic{4, 0x1p-23, 90, 0x1p-126} // subnormal numbers may be flushed to zero
+	double = arithmetic{&dualroot.Double, 8}
+	single = arithmetic{&dualroot.Single, 4}
 )
 
 func (a arithmetic) arg(v float64) opencl.Arg {
@@ -94,7 +93,7 @@ type engine struct {
 	slack   float64 // by how much, relatively, rounding can make a feasible problem look infeasible
 
 	set       set
-	goal      interval // where Σ bx must lie
+	goal      dualroot.Goal
 	columns   [columnCount]opencl.Buffer
 	constants [columnCount]float64 // for the columns that are null
 
@@ -111,14 +110,15 @@ type call struct {
 	n         int
 	a, x      opencl.Buffer
 	step      float64
-	unit      units
+	unit      dualroot.Units
 	centred   opencl.Buffer
 	hasCentre bool
 
+	latest  dualroot.Sums // of the last evaluation
+	nonzero bool          // some term of it was not exactly zero
+
 	iterations, passes int
 }
-
-type interval struct{ from, to float64 }
 
 // reserve makes room for the reductions over n variables.
 func (e *engine) reserve(n int) (err error) {
@@ -148,7 +148,7 @@ func (e *engine) reduce(kernel pass, at dualroot.Multiplier, direction float64) 
 	d.run(e.program, int(kernel), count, from.Arg(), opencl.Long(e.n),
 		c[colD].Arg(), e.a.Arg(), c[colB].Arg(), c[colW].Arg(), c[colLower].Arg(), c[colUpper].Arg(),
 		real(k[colD]), real(k[colB]), real(k[colW]), real(k[colLower]), real(k[colUpper]),
-		real(e.step), opencl.Int(int(e.set)), opencl.Int(e.unit.b), opencl.Int(e.unit.d), opencl.Int(e.unit.x),
+		real(e.step), opencl.Int(int(e.set)), opencl.Int(e.unit.B), opencl.Int(e.unit.D), opencl.Int(e.unit.X),
 		e.centred.Arg(), opencl.Bool(e.hasCentre), real(hi), real(lo), real(direction), e.x.Arg())
 	for ; count > 1; count, from, to = parts(count, share), to, from {
 		d.run(e.program, combineKernel, parts(count, share), to.Arg(), opencl.Long(count), from.Arg(), opencl.Bool(kernel >= breakpointPass))

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant"
-	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/opencl"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
@@ -32,27 +32,22 @@ func columnsOf[T newtoncqk.Float](p *newtoncqk.Problem[T]) [columnCount]column[T
 
 func isSet[T newtoncqk.Float](s newtoncqk.Scalar[T]) bool { return s != newtoncqk.Scalar[T]{} }
 
-func hasRange[T newtoncqk.Float](p *newtoncqk.Problem[T]) bool {
-	return isSet(p.AtLeast) || isSet(p.AtMost)
-}
-
-func goalOf[T newtoncqk.Float](p *newtoncqk.Problem[T]) interval {
-	if hasRange(p) {
-		return interval{float64(p.AtLeast.Or(T(math.Inf(-1)))), float64(p.AtMost.Or(T(math.Inf(1))))}
+func goalOf[T newtoncqk.Float](p *newtoncqk.Problem[T]) (dualroot.Goal, error) {
+	if isSet(p.AtLeast) || isSet(p.AtMost) {
+		return dualroot.Range(float64(p.AtLeast.Or(T(math.Inf(-1)))), float64(p.AtMost.Or(T(math.Inf(1)))), float64(p.R))
 	}
-	return interval{float64(p.R), float64(p.R)}
+	return dualroot.Equality(float64(p.R))
 }
 
-// wellFormed reports whether all that the host can see of the problem is valid,
-// for a point of n entries.
+// wellFormed reports whether the columns suit a point of n entries, and none is
+// given twice.
 func (p *Projection[T]) wellFormed(n int) bool {
 	for c, column := range columnsOf(&p.scalars) {
 		if stored := p.columns[c]; stored != nil && (stored.n != n || isSet(column.all)) {
 			return false
 		}
 	}
-	goal := p.engine.goal
-	return n > 0 && goal.to-goal.from >= 0 && !(hasRange(&p.scalars) && p.scalars.R != 0)
+	return n > 0
 }
 
 // refusal returns the error for a problem that is known to be invalid. It brings
@@ -84,5 +79,5 @@ func (p *Projection[T]) refusal(a *array[T]) (err error) {
 	if _, named := errors.AsType[*orthant.InputError](err); named {
 		return err
 	}
-	return check.Errorf(orthant.ErrTooLarge, "the problem", check.Whole, "has a number beyond the range of the device's floating-point type")
+	return dualroot.OutOfRange() // valid, but not in the arithmetic of the device
 }

@@ -55,32 +55,32 @@ func NewWeightedL1Ball[T newtoncqk.Float](d *Device, weights []T, radius T) (*Pr
 	return newProjection(d, ball, newtoncqk.Problem[T]{B: weights, AllLower: newtoncqk.Set[T](0), AtMost: newtoncqk.Set(radius)})
 }
 
-// NewKnapsack copies p to d, all but p.A. With W it is the box-ℓ1 problem. The data
+// NewKnapsack copies p to d, all but p.A. With W it is the box-ℓ1 problem. Its columns
 // are validated along with the first point.
 func NewKnapsack[T newtoncqk.Float](d *Device, p newtoncqk.Problem[T]) (*Projection[T], error) {
 	return newProjection(d, knapsack, p)
 }
 
 func newProjection[T newtoncqk.Float](d *Device, s set, problem newtoncqk.Problem[T]) (*Projection[T], error) {
+	goal, err := goalOf(&problem)
+	if err != nil {
+		return nil, err
+	}
 	if err := lockFor[T](d); err != nil {
 		return nil, err
 	}
 	defer d.mutex.Unlock()
-	program, err := d.program(variant{&knapsackSource, isSingle[T]()})
+	program, err := d.program(variant{&knapsackSource, scalar.IsSingle[T]()})
 	if err != nil {
 		return nil, err
 	}
 	p := &Projection[T]{weights: slices.Clone(problem.W), guess: math.NaN(), perStep: math.NaN()}
-	p.engine = engine{memory: hold(d, p), program: program, set: s, goal: goalOf(&problem)}
 	e := &p.engine
-	switch {
-	case !d.limits.Float64:
-		e.real, e.slack = single, 4*single.epsilon
-	case isSingle[T]():
-		e.real, e.slack = double, single.epsilon
-	default:
-		e.real, e.slack = double, 16*double.epsilon
+	*e = engine{memory: hold(d, p), program: program, real: double, set: s, goal: goal}
+	if !d.limits.Float64 {
+		e.real = single
 	}
+	e.slack = e.real.FeasibilitySlack(scalar.IsSingle[T]())
 	for c, column := range columnsOf(&problem) {
 		if e.constants[c] = float64(column.all.Or(T(column.fallback))); *column.values != nil {
 			p.columns[c] = new(array[T])

@@ -103,5 +103,3 @@ func (a *array[T]) store(h *holding, x []T) error {
 }
 
 func sizeOf[T newtoncqk.Float]() int { return int(unsafe.Sizeof(T(0))) }
-
-func isSingle[T newtoncqk.Float]() bool { return sizeOf[T]() == 4 }

@@ -5,7 +5,10 @@ import (
 	"github.com/orthant-opt/orthant/internal/dualroot"
 )
 
-type multiplier = dualroot.Multiplier
+type (
+	multiplier = dualroot.Multiplier
+	root       = dualroot.Root
+)
 
 const epsilon = 0x1p-52
 
@@ -25,7 +28,7 @@ type engine struct {
 	job     job
 	parts   []part
 	workers []*worker
-	message [4]float64 // for the reducer
+	message [6]float64 // for the reducer
 }
 
 // call is the state that lasts for one call.
@@ -36,7 +39,7 @@ type call struct {
 	hint    hint
 	out     output
 	ball    ball                 // the input, unless it is a knapsack problem
-	goal    interval             // where Σ bx must lie
+	goal    dualroot.Goal        // where Σ bx must lie
 	names   *[columnCount]string // of the input's columns, for errors
 	fault   error                // the first thing found wrong with the input
 	checked bool                 // every variable has been validated
@@ -79,7 +82,7 @@ func (e *engine) end(err error) (Result, error) {
 	return result, nil
 }
 
-// sumAcross replaces up to four values with their sums over the processes.
+// sumAcross replaces a few values with their sums over the processes.
 func (e *engine) sumAcross(values ...*float64) {
 	if e.reducer != nil {
 		e.across(orthant.Reducer.Sum, values)

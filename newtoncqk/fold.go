@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/dualroot"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
@@ -28,7 +29,7 @@ const (
 // misses it gives up, and returns the best guess.
 func (e *engine) solveByFolding(target float64) (r root, found bool) {
 	centre, radius := e.firstBracket(target)
-	r.at.Hi = centre
+	r.At.Hi = centre
 	for range 3 {
 		bracket := interval{centre - radius, centre + radius}
 		bracket = interval{math.Nextafter(bracket.from, math.Inf(-1)), math.Nextafter(bracket.to, math.Inf(1))}
@@ -39,11 +40,11 @@ func (e *engine) solveByFolding(target float64) (r root, found bool) {
 			break
 		}
 		r = e.newton(&e.kept, &dualroot.Search{Target: target, At: multiplier{Hi: centre}}, newtonBudget)
-		switch solved := r.state == dualroot.Solved; {
-		case solved && bracket.from < r.at.Hi && r.at.Hi < bracket.to:
+		switch solved := r.State == dualroot.Solved; {
+		case solved && bracket.from < r.At.Hi && r.At.Hi < bracket.to:
 			return r, e.keptDigits(r)
 		case solved:
-			centre, radius = r.at.Hi, math.Abs(r.at.Hi-centre)/2
+			centre, radius = r.At.Hi, math.Abs(r.At.Hi-centre)/2
 		case e.hint.set: // it was far off
 			e.hint.set = false
 			centre, radius = e.firstBracket(target)
@@ -54,12 +55,14 @@ func (e *engine) solveByFolding(target float64) (r root, found bool) {
 	return r, false
 }
 
-// keptDigits reports whether the folded sums were of the size of those at the
-// root. If they were much larger, the root has lost digits to cancellation.
+// keptDigits reports whether the folded line was good enough for the root. If its
+// sums were much larger than those at the root, digits were lost to cancellation.
+// And what its slope lost to underflow grows with the distance from the origin.
 func (e *engine) keptDigits(r root) bool {
-	drift := e.kept.folded.slope * (r.at.Hi - e.kept.origin)
-	atRoot := max(math.Abs(r.target), e.latest.Magnitude-2*drift) // at least this
-	return e.latest.Magnitude <= 4*atRoot
+	distance := r.At.Sub(multiplier{Hi: e.kept.origin})
+	drift := e.kept.folded.slope * distance
+	atRoot := max(math.Abs(r.Target), e.latest.Magnitude-2*drift) // at least this
+	return e.latest.Magnitude <= 4*atRoot && distance*float64(e.input.n)*kernel.SmallestNormal <= atRoot
 }
 
 // firstBracket returns an interval that very likely holds the root.

@@ -33,7 +33,7 @@ func (s *Solver[T]) L1BallJacobian(dst, v, x []T, r Result) error {
 func (s *Solver[T]) KnapsackJacobian(dst, v, x []T, p Problem[T], r Result) error {
 	e := s.begin(dst, len(p.A))
 	loadProblem(e, &p)
-	return e.jacobian(vectorOf(v), vectorOf(x), r.Multiplier != 0 || e.goal.from == e.goal.to)
+	return e.jacobian(vectorOf(v), vectorOf(x), r.Multiplier != 0 || e.goal.From == e.goal.To)
 }
 
 // jacobian applies J = D⁻¹ − D⁻¹bbᵀD⁻¹/(bᵀD⁻¹b) on the free variables, and zero on

@@ -11,14 +11,6 @@ import (
 // search, which costs more than that many vector passes.
 const newtonBudget = 96
 
-// A root is where a search for the multiplier ended. It is four words, the most that
-// the compiler keeps in registers; the sums there are in e.latest.
-type root struct {
-	at     multiplier
-	state  dualroot.State
-	target float64
-}
-
 // knapsack solves the problem in e.input and e.goal.
 func (e *engine) knapsack() error {
 	if e.fault != nil {
@@ -37,32 +29,32 @@ func (e *engine) knapsack() error {
 	switch {
 	case e.fault != nil:
 		return e.fault
-	case r.state != dualroot.Solved && r.state != dualroot.Unreachable, e.leavesRange(r):
+	case r.State != dualroot.Solved && r.State != dualroot.Unreachable, e.leavesRange(r):
 		return e.rescue()
-	case r.state == dualroot.Unreachable:
-		if err := e.infeasible(&e.input, r.target, 0); err != nil {
+	case r.State == dualroot.Unreachable:
+		if err := e.infeasible(&e.input, r.Target, 0); err != nil {
 			return err
 		}
 	}
-	return e.write(r.at)
+	return e.write(r.At)
 }
 
 // locate finds the multiplier. For a range it must first learn which end binds,
 // unless a warm start tells it correctly.
 func (e *engine) locate() root {
-	if e.goal.from == e.goal.to {
-		return e.solve(e.goal.from)
+	if e.goal.From == e.goal.To {
+		return e.solve(e.goal.From)
 	}
-	if guess := e.hint.multiplier; e.hint.set && guess != 0 && scalar.IsFinite(e.goal.endFor(guess)) {
-		r := e.solve(e.goal.endFor(guess))
-		if r.state == dualroot.Solved && r.at.Hi != 0 && r.at.Hi > 0 == (guess > 0) {
+	if guess := e.hint.multiplier; e.hint.set && guess != 0 && scalar.IsFinite(e.goal.EndFor(guess)) {
+		r := e.solve(e.goal.EndFor(guess))
+		if r.State == dualroot.Solved && r.At.Hi != 0 && r.At.Hi > 0 == (guess > 0) {
 			return r
 		}
 		e.hint.set = false
 	}
-	r, binds := e.bindingEnd(&e.input, e.goal)
-	if binds {
-		return e.solve(r.target).signed(e.goal)
+	r := e.bindingEnd(&e.input, e.goal)
+	if r.State == dualroot.Evaluate {
+		return e.goal.Signed(e.solve(r.Target))
 	}
 	if !e.checked {
 		e.reject(e.validate())
@@ -70,32 +62,9 @@ func (e *engine) locate() root {
 	return r
 }
 
-// endFor returns the end of a range that binds when the multiplier has a given sign.
-func (goal interval) endFor(sign float64) float64 {
-	if sign > 0 {
-		return goal.from
-	}
-	return goal.to
-}
-
-// bindingEnd evaluates φ(0). If that lies outside goal, the target of the result
-// is the end that it violates; otherwise the result is final.
-func (e *engine) bindingEnd(t *table, goal interval) (r root, binds bool) {
-	sums := e.dual(t).evaluate(multiplier{})
-	r.target = min(max(sums.Value, goal.from), goal.to)
-	if r.state = dualroot.Solved; !scalar.IsFinite(r.target) || r.target == sums.Value && !scalar.IsFinite(sums.Magnitude) {
-		r.state = dualroot.Stalled
-	}
-	return r, r.state == dualroot.Solved && r.target != sums.Value
-}
-
-// signed corrects a multiplier that rounding has put on the wrong side of zero
-// for its end of a range.
-func (r root) signed(goal interval) root {
-	if r.state == dualroot.Solved && goal.endFor(r.at.Hi) != r.target {
-		r.at = multiplier{}
-	}
-	return r
+// bindingEnd evaluates φ(0) on t, to learn which end of a range binds, if any.
+func (e *engine) bindingEnd(t *table, goal dualroot.Goal) root {
+	return goal.BindingEnd(e.dual(t).evaluate(multiplier{}))
 }
 
 // solve finds a root of φ(λ) = target for the input.
@@ -112,7 +81,7 @@ func (e *engine) solve(target float64) root {
 		if !e.checked {
 			e.reject(e.validate())
 		}
-		start = hint{multiplier: r.at.Hi, set: true}
+		start = hint{multiplier: r.At.Hi, set: true}
 	}
 	if e.fault != nil {
 		return root{}
@@ -123,15 +92,9 @@ func (e *engine) solve(target float64) root {
 	return e.newton(&e.input, &dualroot.Search{Target: target, At: multiplier{Hi: start.multiplier}}, budget)
 }
 
-// newton runs a search on t, for at most budget steps.
+// newton runs a search on t, for at most budget steps. The sums where it ends are
+// in e.latest.
 func (e *engine) newton(t *table, s *dualroot.Search, budget int) root {
-	r := root{target: s.Target}
 	f := e.dual(t)
-	for r.state == dualroot.Evaluate && s.Steps < budget {
-		if r.state = s.Step(f.evaluate(s.At)); r.state == dualroot.Flat {
-			r.state = s.Jump(f.nearestBreakpoint(s.At, s.Direction()))
-		}
-	}
-	r.at = s.At
-	return r
+	return s.Run(budget, f.evaluate, f.nearestBreakpoint)
 }

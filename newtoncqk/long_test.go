@@ -122,7 +122,11 @@ func TestOutliers(t *testing.T) {
 // solution. That carries the exact solver's verdict over to the paths for long input.
 func TestRepeatedAwkwardProblems(t *testing.T) {
 	var s solver
+	seeds := []uint64{1124, 1151, 3400, 3999} // the bracket is only a few float64 wide
 	for seed := range uint64(*trials / 2) {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		rng := testutil.Rand(seed)
 		n, k := 2+rng.IntN(7), 1024<<(2*rng.IntN(2))
 		p := cqktest.Awkward(rng, n, 290*rng.IntN(2))
@@ -143,6 +147,23 @@ func TestRepeatedAwkwardProblems(t *testing.T) {
 		_, err := s.Knapsack(long.A, long)
 		if err := cqktest.Verify(p, long.A[n*(k-1):], err); err != nil {
 			t.Errorf("seed %d: %v, for %+v", seed, err, p)
+		}
+	}
+}
+
+// Each b²/d is below the smallest float64, so a folded line has lost its slope.
+func TestSlopeUnderflows(t *testing.T) {
+	const n = 4096
+	for _, class := range cqktest.Knapsacks[:3] {
+		p, want, x := class.Make(testutil.Rand(1), n), make(vector, n), make(vector, n)
+		_, err := new(solver).Knapsack(want, p)
+		testutil.Must(t, err)
+		for _, scale := range []float64{0x1p-530, 0x1p-536, 0x1p-545} {
+			q := p
+			q.B, q.R = floats.ScaleTo(make(vector, n), scale, p.B), scale*p.R
+			_, err = new(solver).Knapsack(x, q)
+			testutil.Must(t, err)
+			testutil.NearSlice(t, class.Name, x, want, 1e-12)
 		}
 	}
 }

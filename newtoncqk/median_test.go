@@ -21,8 +21,9 @@ func TestMedianAloneFindsTheRoot(t *testing.T) {
 
 		e := s.begin(x, n)
 		loadProblem(e, &p)
-		c := e.rescale()
-		got := math.Ldexp(e.median(c, math.Ldexp(p.R, -c.b-c.x)), c.d+c.x-c.b)
+		c := &e.rescaled
+		e.rescale(c)
+		got := math.Ldexp(e.median(c, c.goal.From), c.unit.Multiplier())
 		testutil.Near(t, "the multiplier", got, want.Multiplier, 1e-11)
 		if e.result.Iterations > bits.Len(uint(4*n)) {
 			t.Errorf("n = %d: %d rounds do not halve the breakpoints", n, e.result.Iterations)

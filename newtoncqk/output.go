@@ -3,6 +3,7 @@ package newtoncqk
 import (
 	"math"
 
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
@@ -80,7 +81,7 @@ func (e *engine) write(m multiplier) error {
 		overflows = e.deliver(job{visit: (*engine).writeBlock, n: n, at: m}).invalid
 	}
 	if e.out.single && e.anyAcross(overflows) {
-		return outOfRange()
+		return dualroot.OutOfRange()
 	}
 	return nil
 }
@@ -110,7 +111,7 @@ func (e *engine) putAll(solution func(i int, v variable) float64) error {
 		e.put(i, x)
 	}
 	if e.anyAcross(!fits) {
-		return outOfRange()
+		return dualroot.OutOfRange()
 	}
 	return nil
 }

@@ -55,6 +55,23 @@ func TestRanksAgainstExact(t *testing.T) {
 	}
 }
 
+// Ranks cannot turn to multiple precision. They may refuse, but never answer wrongly.
+func TestRanksOnScatteredScales(t *testing.T) {
+	for seed := range uint64(*trials) {
+		rng := testutil.Rand(seed)
+		n, coefficients := 2+rng.IntN(3), []int{8, 25, 300}[seed%3]
+		p, x := cqktest.Scattered(rng, n, 300, coefficients), make(vector, n)
+		var errs [2]error
+		testutil.Ranks(2, func(rank int, r orthant.Reducer) {
+			from, to := rank*n/2, (rank+1)*n/2
+			_, errs[rank] = (&solver{Reducer: r}).Knapsack(x[from:to], share(p, from, to))
+		})
+		if err := cqktest.VerifyOrRefused(p, x, errs[0]); err != nil || (errs[0] == nil) != (errs[1] == nil) {
+			t.Errorf("seed %d: %v, with the errors %v, for %+v", seed, err, errs, p)
+		}
+	}
+}
+
 type countingReducer struct {
 	orthant.Reducer
 	messages, values int

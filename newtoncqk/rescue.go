@@ -8,89 +8,81 @@ import (
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
-// Each recentring gains some fifty of the 2,100 binary orders that float64 spans.
-const maxRecentrings = 48
-
 // rescaled is a copy of the input in better units, and with no weights: a weighted
 // variable becomes two, its positive and its negative part.
 type rescaled struct {
 	table
 	values  [columnCount][]float64
-	goal    interval
-	b, d, x int  // the units of these, as powers of two
-	tooWide bool // b and d vary too much for any units
-	rounded bool // some number became too small to keep all its digits
+	goal    dualroot.Goal
+	unit    dualroot.Units
+	moved   float64 // the part of λ that has been moved into a
+	rounded bool    // some number became too small to keep all its digits
 }
 
 // rescue solves what the fast path cannot: problems on which Newton is slow, whose
-// sums leave the range of float64, or whose multiplier needs more digits than it
-// has. For the last it moves λ into the data, as a + λb, and starts again from zero.
+// sums leave the range of float64, or whose multiplier needs more digits than it has.
 func (e *engine) rescue() error {
-	c := e.rescale()
-	if c.tooWide || c.rounded && e.reducer == nil && e.input.n <= wideLimit {
+	c := &e.rescaled
+	if !e.rescale(c) || c.rounded && e.canWiden() {
 		return e.solveWide()
 	}
-	goal := c.goal
-	target := goal.from
-	if goal.from != goal.to {
-		r, binds := e.bindingEnd(&c.table, goal)
-		if r.state == dualroot.Stalled {
-			return e.solveWide()
-		}
-		if !binds {
-			return e.restore(r.at, 0)
-		}
-		target = r.target
+	r := root{Target: c.goal.From}
+	if c.goal.From != c.goal.To {
+		r = e.bindingEnd(&c.table, c.goal)
 	}
-	moved := 0.0
-	for range maxRecentrings {
-		s := dualroot.Search{Target: target, Slack: 0x1p-1070}
+	if r.State == dualroot.Evaluate {
+		r = e.recentringSearch(c, r.Target)
+	}
+	if r.State == dualroot.Stalled || c.rounded && !c.unit.Resolves(r, e.latest) {
+		return e.solveWide()
+	}
+	if r.State == dualroot.Unreachable {
+		if err := e.infeasible(&c.table, r.Target, c.unit.Sum()); err != nil {
+			return err
+		}
+	}
+	return e.restore(c, r.At)
+}
+
+// recentringSearch finds a root in c. Whenever the search runs out of digits, it
+// moves λ into the data, as a + λb, and starts again from zero.
+func (e *engine) recentringSearch(c *rescaled, target float64) (r root) {
+	for range dualroot.MaxRecentrings {
+		s := dualroot.Search{Target: target, Slack: dualroot.Double.Floor}
 		if e.reducer == nil {
 			s.At.Hi = e.median(c, target)
 		}
-		r := e.newton(&c.table, &s, math.MaxInt)
-		switch {
-		case r.state == dualroot.Solved:
-			return e.restore(r.at, moved)
-		case math.IsNaN(e.latest.Value):
-			return e.solveWide()
-		case r.state == dualroot.Unreachable:
-			if err := e.infeasible(&c.table, target, c.b+c.x); err != nil {
-				return err
-			}
-			return e.restore(r.at, moved)
+		if r = e.newton(&c.table, &s, math.MaxInt); r.State != dualroot.Stalled || math.IsNaN(e.latest.Value) {
+			break
 		}
 		for i, b := range c.values[colB] {
-			c.values[colA][i] = math.FMA(b, r.at.Hi, c.values[colA][i])
+			c.values[colA][i] = math.FMA(b, r.At.Hi, c.values[colA][i])
 		}
-		moved += r.at.Hi
+		c.moved += r.At.Hi
 	}
-	return e.solveWide()
+	return r
 }
 
-// rescale fills e.rescaled.
-func (e *engine) rescale() *rescaled {
-	c, n := &e.rescaled, e.input.n
-	e.chooseUnits(c)
+// rescale fills c, unless there are no units that would do.
+func (e *engine) rescale(c *rescaled) (ok bool) {
+	if c.unit, ok = dualroot.Double.Units(e.scales(), e.goal); !ok {
+		return false
+	}
+	n := e.input.n
 	if e.input.weighted {
 		n *= 2
 	}
-	for col := range c.values {
-		if col != colW {
-			c.values[col] = kernel.Resize(c.values[col], n)
-		}
-	}
-	c.rounded = false
-	c.goal = interval{c.in(e.goal.from, c.b+c.x), c.in(e.goal.to, c.b+c.x)}
+	kernel.ResizeAll(n, &c.values[colD], &c.values[colA], &c.values[colB], &c.values[colLower], &c.values[colUpper])
+	c.goal, c.rounded = c.unit.Goal(e.goal)
 	store := func(i int, v variable, a, lower, upper float64) {
-		c.values[colD][i] = c.in(v.d, c.d)
+		c.values[colD][i] = c.in(v.d, c.unit.D)
 		c.values[colA][i] = a
-		c.values[colB][i] = c.in(v.b, c.b)
-		c.values[colLower][i] = c.in(lower, c.x)
-		c.values[colUpper][i] = c.in(upper, c.x)
+		c.values[colB][i] = c.in(v.b, c.unit.B)
+		c.values[colLower][i] = c.in(lower, c.unit.X)
+		c.values[colUpper][i] = c.in(upper, c.unit.X)
 	}
 	for i, v := range e.input.variables {
-		a, w := c.in(v.a, c.d+c.x), c.in(v.w, c.d+c.x)
+		a, w := c.in(v.a, c.unit.A()), c.in(v.w, c.unit.A())
 		if e.input.weighted {
 			store(i, v, a-w, max(v.lower, 0), max(v.upper, 0))
 			store(e.input.n+i, v, a+w, min(v.lower, 0), min(v.upper, 0))
@@ -98,8 +90,9 @@ func (e *engine) rescale() *rescaled {
 			store(i, v, a, v.lower, v.upper)
 		}
 	}
+	c.moved, c.rounded = 0, e.anyAcross(c.rounded)
 	c.adopt(&table{}, &c.values)
-	return c
+	return true
 }
 
 // in returns x in units of 2^unit.
@@ -109,64 +102,16 @@ func (c *rescaled) in(x float64, unit int) float64 {
 	return scaled
 }
 
-// chooseUnits centres b and d on 1, and brings the largest x that the data call
-// for to between 1 and a size that can still be summed.
-func (e *engine) chooseUnits(c *rescaled) {
-	e.countPass(&e.input)
-	bs, ds, xs := newSpan(), newSpan(), newSpan()
-	for _, v := range e.input.variables {
-		bs.include(v.b, 0)
-		ds.include(v.d, 0)
-	}
-	e.maxAcross(&bs.top, &bs.depth, &ds.top, &ds.depth)
-	c.b, c.d = bs.middle(), ds.middle()
-	for _, v := range e.input.variables {
-		xs.include(max(math.Abs(v.a), v.w), -c.d)
-		xs.include(v.clamp(0), 0)
-	}
-	xs.include(e.goal.from, -c.b)
-	xs.include(e.goal.to, -c.b)
-	e.maxAcross(&xs.top)
-	spread := bs.width() + ds.width()
-	c.tooWide = spread > 400
-	ceiling := 980 - spread
-	if c.x = 0; scalar.IsFinite(xs.top) {
-		c.x = int(xs.top - min(max(xs.top, 0), ceiling))
-	}
-}
-
-// A span is the range of binary exponents among some numbers: from −depth to top.
-type span struct{ top, depth float64 }
-
-func newSpan() span { return span{math.Inf(-1), math.Inf(-1)} }
-
-// include adds x·2^shift, unless it is zero or infinite.
-func (s *span) include(x float64, shift int) {
-	if x != 0 && scalar.IsFinite(x) {
-		exponent := float64(math.Ilogb(x) + shift)
-		s.top, s.depth = max(s.top, exponent), max(s.depth, -exponent)
-	}
-}
-
-func (s span) width() float64 { return max(s.top+s.depth, 0) }
-
-func (s span) middle() int {
-	if !scalar.IsFinite(s.top) {
-		return 0
-	}
-	return int(s.top-s.depth) / 2
-}
-
-// restore delivers the solution of the rescaled problem at m, in the caller's units.
-func (e *engine) restore(m multiplier, moved float64) error {
-	c := &e.rescaled
-	e.result.Multiplier = math.Ldexp(moved+m.Hi, c.d+c.x-c.b)
+// restore delivers the solution of c at m, in the caller's units. It clamps to the
+// caller's bounds, since those of c may have been rounded.
+func (e *engine) restore(c *rescaled, m multiplier) error {
+	e.result.Multiplier = math.Ldexp(c.moved+m.Hi, c.unit.Multiplier())
 	return e.putAll(func(i int, v variable) float64 {
-		x := c.variable(i).at(m)
+		x := c.variable(i).unbounded(m)
 		if e.input.weighted {
-			x += c.variable(e.input.n + i).at(m)
+			x = max(x, min(c.variable(e.input.n+i).unbounded(m), 0))
 		}
-		return v.clamp(math.Ldexp(x, c.x))
+		return v.clamp(math.Ldexp(x, c.unit.X))
 	})
 }
 

@@ -83,7 +83,7 @@ const roughly = 0x1p-14
 func (e *engine) sampleRoot(target float64, steps int) multiplier {
 	relaxed, _ := e.dual(&e.sample).relax()
 	s := dualroot.Search{Target: target, At: multiplier{Hi: relaxed.root(target)}, Epsilon: roughly}
-	return e.newton(&e.sample, &s, steps).at
+	return e.newton(&e.sample, &s, steps).At
 }
 
 // sampleBracket solves the sample for right-hand sides three standard errors on
@@ -93,7 +93,7 @@ func (e *engine) sampleBracket(target float64) interval {
 	deviation := e.standardError(centre)
 	end := func(shift float64) float64 {
 		s := dualroot.Search{Target: target + shift, At: centre, Slack: deviation / 4}
-		return e.newton(&e.sample, &s, newtonBudget).at.Hi
+		return e.newton(&e.sample, &s, newtonBudget).At.Hi
 	}
 	return interval{end(-3 * deviation), end(3 * deviation)}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
@@ -74,9 +75,9 @@ func (e *engine) loadBall() {
 	e.input.columns = [columnCount]column{
 		colD: {constant: 1}, colA: {vector: b.y}, colB: {constant: 1}, colUpper: {constant: math.Inf(1)},
 	}
-	e.names, e.goal = &ballNames, interval{b.radius, b.radius}
+	e.names, e.goal = &ballNames, dualroot.Goal{From: b.radius, To: b.radius}
 	if b.abs {
-		e.goal.from = math.Inf(-1)
+		e.goal.From = math.Inf(-1)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
@@ -88,14 +89,13 @@ func loadProblem[T Float](e *engine, p *Problem[T]) {
 	loadColumn(e, colLower, p.Lower, p.AllLower, math.Inf(-1))
 	loadColumn(e, colUpper, p.Upper, p.AllUpper, math.Inf(1))
 	e.names = &knapsackNames
-	e.goal = interval{float64(p.R), float64(p.R)}
-	if !scalar.IsFinite(e.goal.from) {
-		e.reject(check.Number("R", e.goal.from))
-	}
+	var err error
 	if p.AtLeast.set || p.AtMost.set {
-		e.goal = interval{float64(p.AtLeast.Or(T(math.Inf(-1)))), float64(p.AtMost.Or(T(math.Inf(1))))}
-		e.reject(checkRange(e.goal, float64(p.R)))
+		e.goal, err = dualroot.Range(float64(p.AtLeast.Or(T(math.Inf(-1)))), float64(p.AtMost.Or(T(math.Inf(1)))), float64(p.R))
+	} else {
+		e.goal, err = dualroot.Equality(float64(p.R))
 	}
+	e.reject(err)
 }
 
 func loadColumn[T Float](e *engine, c int, values []T, all Scalar[T], fallback float64) {
@@ -128,7 +128,7 @@ func (s *Solver[T]) begin(dst []T, n int) *engine {
 	e := &s.engine
 	e.threads, e.method, e.reducer = s.Workers, s.Method, s.Reducer
 	point(&e.out.vector, dst)
-	e.out.single = isSingle[T]()
+	e.out.single = scalar.IsSingle[T]()
 	if !e.out.sparse && len(dst) != n {
 		e.reject(check.Len("dst", len(dst), n))
 	}

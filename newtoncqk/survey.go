@@ -3,61 +3,66 @@ package newtoncqk
 import (
 	"math"
 
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // The passes in this file are seldom needed, and so are not vectorized.
 
-// reach returns the values that Σ bx can take in t, and Σ |bx| at each end.
-func (e *engine) reach(t *table) (reach, size interval) {
+// scales returns the extremes of the input.
+func (e *engine) scales() dualroot.Scales {
+	e.countPass(&e.input)
+	s := dualroot.Scales{MinusB: math.Inf(-1), MinusD: math.Inf(-1)}
+	for _, v := range e.input.variables {
+		if b := math.Abs(v.b); b != 0 {
+			s.B, s.MinusB = max(s.B, b), max(s.MinusB, -b)
+		}
+		s.D, s.MinusD = max(s.D, v.d), max(s.MinusD, -v.d)
+		s.A, s.X = max(s.A, math.Abs(v.a), v.w), max(s.X, math.Abs(v.clamp(0)))
+	}
+	e.maxAcross(&s.B, &s.MinusB, &s.D, &s.MinusD, &s.A, &s.X)
+	return s
+}
+
+// reach returns the values that Σ bx can take in t.
+func (e *engine) reach(t *table) (r dualroot.Reach) {
 	var least, most total
 	for _, v := range t.variables {
 		if v.b != 0 {
 			low, high := min(v.b*v.lower, v.b*v.upper), max(v.b*v.lower, v.b*v.upper)
 			least.add(low)
 			most.add(high)
-			size.from += math.Abs(low)
-			size.to += math.Abs(high)
+			r.MinSize += math.Abs(low)
+			r.MaxSize += math.Abs(high)
 		}
 	}
-	reach = interval{least.rounded(), most.rounded()}
-	e.sumAcross(&reach.from, &reach.to, &size.from, &size.to)
-	return reach, size
-}
-
-// feasibilitySlack is how far, relative to Σ |bx|, the right-hand side may lie
-// beyond reach, as 1 does for a hundred caps of 0.01 in float32.
-func (e *engine) feasibilitySlack() float64 {
-	if e.out.single {
-		return 0x1p-23
-	}
-	return 16 * epsilon
+	r.Min, r.Max = least.rounded(), most.rounded()
+	e.sumAcross(&r.Min, &r.Max, &r.MinSize, &r.MaxSize)
+	return r
 }
 
 // infeasible returns an error if target is out of reach in t. The values in the
 // error are multiplied by 2^exponent.
 func (e *engine) infeasible(t *table, target float64, exponent int) error {
-	reach, size := e.reach(t)
-	if slack := e.feasibilitySlack(); target < reach.from-slack*size.from || target > reach.to+slack*size.to {
+	if reach := e.reach(t); reach.Excludes(target, dualroot.Double.FeasibilitySlack(e.out.single)) {
 		return &InfeasibleError{
 			R:   math.Ldexp(target, exponent),
-			Min: math.Ldexp(reach.from, exponent),
-			Max: math.Ldexp(reach.to, exponent),
+			Min: math.Ldexp(reach.Min, exponent),
+			Max: math.Ldexp(reach.Max, exponent),
 		}
 	}
 	return nil
 }
 
-// leavesRange reports whether r cannot be trusted. Either something may have
-// overflowed, be it only a + λb on its way to a bound, or the sums are too small to
-// have kept their digits without being exactly zero.
+// leavesRange reports whether r cannot be trusted. Something may have overflowed, or
+// the sums have underflowed without being exactly zero.
 func (e *engine) leavesRange(r root) bool {
-	if e.latest.Magnitude > 0x1p-960 {
-		return !(e.latest.Magnitude*math.Abs(r.at.Hi) < 0x1p1020)
+	if !dualroot.Double.Underflows(e.latest) {
+		return dualroot.Double.Overflows(e.latest, r.At)
 	}
 	lost := false
 	for _, v := range e.input.variables {
-		if v.b != 0 && v.at(r.at) != 0 {
+		if v.b != 0 && v.at(r.At) != 0 {
 			lost = true
 			break
 		}
@@ -85,6 +90,6 @@ func (e *engine) guessFromPoint() {
 		l.value += v.b * x
 	}
 	e.sumAcross(&l.value, &l.slope)
-	guess := (min(max(l.value, e.goal.from), e.goal.to) - l.value) / l.slope
+	guess := (scalar.Clamp(l.value, e.goal.From, e.goal.To) - l.value) / l.slope
 	e.hint = hint{multiplier: guess, set: scalar.IsFinite(guess)}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/parallel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A sweep cuts its variables into tasks and those into blocks, by count alone, and
@@ -50,10 +51,8 @@ func (s *sums) add(o *sums) {
 type total struct{ sum, lost float64 }
 
 func (t *total) add(x float64) {
-	sum := t.sum + x
-	part := sum - t.sum
-	t.lost += (t.sum - (sum - part)) + (x - part)
-	t.sum = sum
+	sum, lost := scalar.TwoSum(t.sum, x)
+	t.sum, t.lost = sum, t.lost+lost
 }
 
 func (t total) rounded() float64 {

@@ -25,11 +25,6 @@ func point[T Float](v *vector, x []T) {
 	v.narrow, _ = any(x).([]float32)
 }
 
-func isSingle[T Float]() bool {
-	_, single := any(T(0)).(float32)
-	return single
-}
-
 func (v *vector) len() int { return len(v.wide) + len(v.narrow) }
 
 // is reports whether v and o, which have one type and length, are the same memory.
@@ -179,9 +174,12 @@ func (t *table) variables(yield func(int, variable) bool) {
 }
 
 // at returns x(λ).
-func (v variable) at(m multiplier) float64 {
+func (v variable) at(m multiplier) float64 { return v.clamp(v.unbounded(m)) }
+
+// unbounded returns what x(λ) would be with no bounds.
+func (v variable) unbounded(m multiplier) float64 {
 	shifted := func(a float64) float64 { return math.FMA(v.b, m.Lo, math.FMA(v.b, m.Hi, a)) }
-	return v.clamp(max(shifted(v.a-v.w), min(shifted(v.a+v.w), 0)) / v.d)
+	return max(shifted(v.a-v.w), min(shifted(v.a+v.w), 0)) / v.d
 }
 
 func (v variable) clamp(x float64) float64 { return min(max(x, v.lower), v.upper) }

@@ -72,22 +72,3 @@ func (e *engine) explain(i int, v variable) error {
 	}
 	return fault(orthant.ErrBounds, colLower, fmt.Sprintf(", above its upper bound %v", v.upper))
 }
-
-func checkRange(goal interval, r float64) error {
-	switch {
-	case r != 0:
-		return check.Errorf(orthant.ErrInvalid, "R", check.Whole, "is %v, and must be zero beside AtLeast or AtMost", r)
-	case !(goal.from < math.Inf(1)):
-		return check.Number("AtLeast", goal.from)
-	case !(goal.to > math.Inf(-1)):
-		return check.Number("AtMost", goal.to)
-	case goal.from > goal.to:
-		return check.Errorf(orthant.ErrBounds, "AtLeast", check.Whole, "is %v, above AtMost, %v", goal.from, goal.to)
-	}
-	return nil
-}
-
-func outOfRange() error {
-	return check.Errorf(orthant.ErrTooLarge, "the problem", check.Whole,
-		"needs numbers beyond the range of its floating-point type")
-}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
@@ -16,24 +17,26 @@ const (
 	wideLimit = 1 << 16
 )
 
+func (e *engine) canWiden() bool { return e.reducer == nil && e.input.n <= wideLimit }
+
 // solveWide is the last resort, for data whose scales differ by more than any choice
 // of units can bridge. It searches the sorted breakpoints in arithmetic that neither
 // overflows nor cancels.
 func (e *engine) solveWide() error {
-	if e.reducer != nil || e.input.n > wideLimit {
-		return outOfRange()
+	if !e.canWiden() {
+		return dualroot.OutOfRange()
 	}
 	t, m := &e.input, wide(0)
 	value, _ := t.wideSums(m)
-	target := wideClamp(value, e.goal.from, e.goal.to)
+	target := wideClamp(value, e.goal.From, e.goal.To)
 	if target.Cmp(value) != 0 {
 		m = t.wideRoot(target)
 	}
 	value, magnitude := t.wideSums(m)
-	allowed := plus(times(magnitude, wide(e.feasibilitySlack())), new(big.Float).SetMantExp(wide(1), -wideBits/2))
+	allowed := plus(times(magnitude, wide(dualroot.Double.FeasibilitySlack(e.out.single))), new(big.Float).SetMantExp(wide(1), -wideBits/2))
 	if miss := minus(value, target); miss.Abs(miss).Cmp(allowed) > 0 {
-		reach, _ := e.reach(t)
-		return &InfeasibleError{R: rounded(target), Min: reach.from, Max: reach.to}
+		reach := e.reach(t)
+		return &InfeasibleError{R: rounded(target), Min: reach.Min, Max: reach.Max}
 	}
 	e.result.Multiplier = rounded(m)
 	return e.putAll(func(_ int, v variable) float64 { return rounded(v.wideAt(m)) })

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/newtoncqk"
 )
 
@@ -59,6 +60,15 @@ func Verify[T newtoncqk.Float](p newtoncqk.Problem[T], x []T, err error) error {
 		}
 	}
 	return q.verifyConstraint(widen(x), 256*0x1p-52+2*epsilon, smallest)
+}
+
+// VerifyOrRefused is Verify for a solver with no multiple precision, which may refuse
+// a problem as beyond its range, but must not answer it wrongly.
+func VerifyOrRefused(p Problem, x []float64, err error) error {
+	if errors.Is(err, orthant.ErrTooLarge) {
+		return nil
+	}
+	return Verify(p, x, err)
 }
 
 // rounding returns how far x can move when a ± w is rounded, or a + λb underflows.

@@ -1,6 +1,10 @@
 package dualroot
 
-import "math"
+import (
+	"math"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
 
 // A Multiplier is the unevaluated sum Hi + Lo, with |Lo| at most half a unit in
 // the last place of Hi. One float64 is too coarse wherever a + λb cancels, so a
@@ -9,8 +13,8 @@ type Multiplier struct{ Hi, Lo float64 }
 
 // Add returns m + step.
 func (m Multiplier) Add(step float64) Multiplier {
-	sum, lost := twoSum(m.Hi, step)
-	hi, lo := twoSum(sum, lost+m.Lo)
+	sum, lost := scalar.TwoSum(m.Hi, step)
+	hi, lo := scalar.TwoSum(sum, lost+m.Lo)
 	return Multiplier{hi, lo}
 }
 
@@ -20,13 +24,6 @@ func (m Multiplier) Sub(o Multiplier) float64 { return (m.Hi - o.Hi) + (m.Lo - o
 // Less reports whether m < o. It is false if either is NaN.
 func (m Multiplier) Less(o Multiplier) bool {
 	return m.Hi < o.Hi || m.Hi == o.Hi && m.Lo < o.Lo
-}
-
-// twoSum returns a + b, rounded, and what the rounding lost.
-func twoSum(a, b float64) (sum, lost float64) {
-	sum = a + b
-	part := sum - a
-	return sum, (a - (sum - part)) + (b - part)
 }
 
 // middle returns the float64 with as many others between it and a as between it and b.

@@ -2,20 +2,18 @@
 // root of φ(λ) = target, where φ(λ) = Σ bᵢxᵢ(λ) is piecewise linear and does not
 // decrease.
 //
-// It never sees the variables. The caller sums three scalars over them, on
-// threads, a device or many machines, and a Search says where to look next:
-//
-//	s := dualroot.Search{Target: r, At: start}
-//	for state := dualroot.Evaluate; state == dualroot.Evaluate; {
-//		if state = s.Step(sumsAt(s.At)); state == dualroot.Flat {
-//			state = s.Jump(distanceToBreakpoint(s.At, s.Direction()))
-//		}
-//	}
-//
-// Callers that feed in the same sums take the same branches.
+// It never sees the variables. The caller sums three scalars over them, on threads,
+// a device or many machines, and a [Search] says where to look next. The decisions
+// around a search are here too: which end of a [Goal] binds, whether a [Precision]
+// was enough, and in which [Units] to try again. Callers that feed in the same sums
+// take the same branches.
 package dualroot
 
-import "math"
+import (
+	"math"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
 
 // Sums describes φ at one multiplier.
 type Sums struct {
@@ -30,7 +28,7 @@ type State int
 const (
 	// Evaluate asks for Step to be called with the sums at Search.At.
 	Evaluate State = iota
-	// Flat says that φ has no slope at Search.At, and asks for Jump.
+	// Flat says that φ has no slope at Search.At, so that it must find a breakpoint.
 	Flat
 	// Solved says that the sums last given meet the target to rounding error.
 	Solved
@@ -78,6 +76,27 @@ type end struct {
 	residual float64 // zero until this side has been seen
 }
 
+// A Root is where a search ended. It is four words, the most that the compiler keeps
+// in registers.
+type Root struct {
+	At     Multiplier
+	State  State
+	Target float64
+}
+
+// Run searches until it ends, or has taken budget steps; then its state is Evaluate.
+// breakpoint returns the distance from a multiplier, in a direction of 1 or −1, to
+// the nearest point where a variable comes free, or +Inf if there is none.
+func (s *Search) Run(budget int, evaluate func(Multiplier) Sums, breakpoint func(at Multiplier, direction float64) float64) Root {
+	state := Evaluate
+	for state == Evaluate && s.Steps < budget {
+		if state = s.Step(evaluate(s.At)); state == Flat {
+			state = s.jump(breakpoint(s.At, s.direction()))
+		}
+	}
+	return Root{s.At, state, s.Target}
+}
+
 // Step takes the sums at s.At and, if it returns Evaluate, has moved s.At.
 func (s *Search) Step(sums Sums) State {
 	s.Steps++
@@ -100,12 +119,11 @@ func (s *Search) Step(sums Sums) State {
 	return Flat
 }
 
-// Direction returns 1 if the root lies above the point last evaluated, else −1.
-func (s *Search) Direction() float64 { return math.Copysign(1, -s.residual) }
+// direction returns 1 if the root lies above the point last evaluated, else −1.
+func (s *Search) direction() float64 { return math.Copysign(1, -s.residual) }
 
-// Jump answers Flat. It takes the distance from s.At, in s.Direction(), to the
-// nearest point where a variable comes free, or +Inf if there is none.
-func (s *Search) Jump(distance float64) State {
+// jump answers Flat, given the distance to the nearest breakpoint.
+func (s *Search) jump(distance float64) State {
 	if math.IsInf(distance, 1) && !s.bracketed() {
 		return Unreachable
 	}
@@ -116,7 +134,7 @@ func (s *Search) epsilon() float64 {
 	if s.Epsilon > 0 {
 		return s.Epsilon
 	}
-	return 0x1p-52
+	return Double.Epsilon
 }
 
 func (s *Search) bracketed() bool { return s.below.residual != 0 && s.above.residual != 0 }
@@ -125,7 +143,7 @@ func (s *Search) converged(magnitude float64) bool {
 	size, unit := math.Abs(s.residual), s.epsilon()*magnitude
 	wasInNoise := s.inNoise
 	s.inNoise = size <= noise*unit
-	return unit <= math.MaxFloat64 && (size <= exact*unit+s.Slack || s.inNoise && wasInNoise)
+	return scalar.IsFinite(unit) && (size <= exact*unit+s.Slack || s.inNoise && wasInNoise)
 }
 
 // narrow makes s.At an end of the bracket, and reports whether φ had the same
@@ -151,9 +169,9 @@ func (s *Search) advance(length float64) State {
 	if !s.bracketed() && s.slow > 1 {
 		length = max(length, math.Ldexp(s.stride, 1<<min(s.slow-1, 7)))
 	}
-	next := s.At.Add(s.Direction() * length)
+	next := s.At.Add(s.direction() * length)
 	if next == s.At {
-		next = Multiplier{Hi: next.Hi}.Add(math.Nextafter(next.Lo, s.Direction()*math.MaxFloat64))
+		next = Multiplier{Hi: next.Hi}.Add(math.Nextafter(next.Lo, s.direction()*math.MaxFloat64))
 	}
 	if s.bracketed() && (s.slow > 2 || !s.inside(next)) {
 		return s.interpolate()
@@ -176,7 +194,7 @@ func (s *Search) interpolate() State {
 }
 
 func (s *Search) inside(m Multiplier) bool {
-	return math.Abs(m.Hi) <= math.MaxFloat64 &&
+	return scalar.IsFinite(m.Hi) &&
 		(s.below.residual == 0 || s.below.at.Less(m)) &&
 		(s.above.residual == 0 || m.Less(s.above.at))
 }

@@ -9,30 +9,29 @@ import (
 type ramp struct{ from, width, height float64 }
 
 func search(ramps []ramp, target, start float64) (Search, State) {
-	s, state := Search{Target: target, At: Multiplier{Hi: start}}, Evaluate
-	for state == Evaluate {
-		var sums Sums
+	s := Search{Target: target, At: Multiplier{Hi: start}}
+	root := s.Run(math.MaxInt, func(at Multiplier) (sums Sums) {
 		for _, r := range ramps {
-			z := s.At.Sub(Multiplier{Hi: r.from}) / r.width
+			z := at.Sub(Multiplier{Hi: r.from}) / r.width
 			sums.Value += r.height * min(max(z, 0), 1)
 			if 0 <= z && z <= 1 {
 				sums.Slope += r.height / r.width
 			}
 		}
 		sums.Magnitude = sums.Value
-		if state = s.Step(sums); state == Flat {
-			nearest := math.Inf(1)
-			for _, r := range ramps {
-				if past := s.At.Sub(Multiplier{Hi: r.from}); s.Direction() > 0 && past < 0 {
-					nearest = min(nearest, -past)
-				} else if s.Direction() < 0 && past > r.width {
-					nearest = min(nearest, past-r.width)
-				}
+		return sums
+	}, func(at Multiplier, direction float64) float64 {
+		nearest := math.Inf(1)
+		for _, r := range ramps {
+			if past := at.Sub(Multiplier{Hi: r.from}); direction > 0 && past < 0 {
+				nearest = min(nearest, -past)
+			} else if direction < 0 && past > r.width {
+				nearest = min(nearest, past-r.width)
 			}
-			state = s.Jump(nearest)
 		}
-	}
-	return s, state
+		return nearest
+	})
+	return s, root.State
 }
 
 func TestSearch(t *testing.T) {
