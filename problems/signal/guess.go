@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/parallel"
@@ -16,38 +17,67 @@ type estimate struct {
 	signs                 []float64 // of the two-level part
 }
 
-// guess estimates the levels, and whichever parameter is zero.
-func guess(y []float64, smoothness, amplitude float64) estimate {
+// guess estimates the levels, and whichever parameter is zero. Once interrupted reports
+// true, it makes do with the parameters that it has tried.
+func guess(y []float64, smoothness, amplitude float64, interrupted func() bool) estimate {
+	const filterCost = 20 // operations for each sample
 	variance, jump := roughness(y)
-	smoothnesses, amplitudes := []float64{smoothness}, []float64{amplitude}
-	if smoothness == 0 {
-		smoothnesses = []float64{1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 10, 1}
-	}
-	if amplitude == 0 { // the largest step is a jump plus noise, or else an outlier
-		amplitudes = nil
-		for k := range 8 {
-			amplitudes = append(amplitudes, jump/2*math.Pow(0.75, float64(k)))
+	grid := candidates(smoothness, amplitude, jump)
+	var asking sync.Mutex
+	parallel.For(len(grid), parallel.Workers(filterCost*len(y)*len(grid)), func(_, k int) {
+		asking.Lock()
+		skip := k > 0 && interrupted()
+		asking.Unlock()
+		if !skip {
+			grid[k].filter(y, variance, gridTracks, nil)
 		}
-	}
-	grid := make([]estimate, len(smoothnesses)*len(amplitudes))
-	parallel.For(len(grid), parallel.Workers(20*len(y)*len(grid)), func(_, k int) {
-		grid[k] = estimate{smoothness: smoothnesses[k/len(amplitudes)], amplitude: amplitudes[k%len(amplitudes)]}
-		grid[k].filter(y, variance, gridTracks, nil)
 	})
 	best := slices.MinFunc(grid, func(a, b estimate) int { return cmp.Compare(a.cost, b.cost) })
 	best.trace(y, variance)
 	if amplitude == 0 {
 		best.fitAmplitude(y)
-		best.trace(y, variance)
-		best.fitAmplitude(y)
+		if !interrupted() {
+			best.trace(y, variance)
+			best.fitAmplitude(y)
+		}
 	}
 	return best
+}
+
+// candidates returns the pairs of parameters to try: a given one, or for zero, a range.
+func candidates(smoothness, amplitude, largestStep float64) (grid []estimate) {
+	smoothnesses, amplitudes := []float64{smoothness}, []float64{amplitude}
+	if smoothness == 0 {
+		smoothnesses = []float64{1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 10, 1}
+	}
+	if amplitude == 0 {
+		// The largest step is a jump plus noise, or else an outlier, so go down from it.
+		const count, ratio = 8, 0.75
+		amplitudes = nil
+		for k := range count {
+			amplitudes = append(amplitudes, largestStep/2*math.Pow(ratio, float64(k)))
+		}
+	}
+	for _, smoothness := range smoothnesses {
+		for _, amplitude := range amplitudes {
+			grid = append(grid, estimate{smoothness: smoothness, amplitude: amplitude, cost: math.Inf(1)})
+		}
+	}
+	return grid
 }
 
 // roughness returns the variance of the noise, from the median second difference,
 // which neither jumps nor trends disturb; and the largest step.
 func roughness(y []float64) (variance, jump float64) {
-	const samples, normalMedian = 10_000, 0.6745
+	const (
+		samples      = 10_000
+		normalMedian = 0.6745 // of the absolute value of a standard normal
+		bendVariance = 6      // of a second difference of unit noise: 1 + 4 + 1
+
+		// The filter divides by the variance, so even a clean series is given some:
+		// a share of the largest step, or if it is constant, any at all.
+		leastShare, least = 1e-2, 1e-100
+	)
 	var bends []float64
 	for t := 2; t < len(y); t += 1 + len(y)/samples {
 		bends = append(bends, math.Abs(y[t-2]-2*y[t-1]+y[t]))
@@ -56,7 +86,7 @@ func roughness(y []float64) (variance, jump float64) {
 	for t := 1; t < len(y); t++ {
 		jump = max(jump, math.Abs(y[t]-y[t-1]))
 	}
-	deviation := max(bends[len(bends)/2]/normalMedian/math.Sqrt(6), 1e-2*jump, 1e-100)
+	deviation := max(bends[len(bends)/2]/normalMedian/math.Sqrt(bendVariance), leastShare*jump, least)
 	return deviation * deviation, jump
 }
 
@@ -78,17 +108,20 @@ const (
 // The smooth part is a random walk in its slope, whose steps have 1/smoothness of the
 // noise's variance. All tracks share the covariance (vv, vs, ss), in that unit.
 func (e *estimate) filter(y []float64, variance float64, count int, dropped []uint8) (last int) {
-	const unknown = 1e6
+	const unknown = 1e6 // the variance of the first value and slope
 	levels := [2]float64{-e.amplitude, e.amplitude}
 	tracks, next := make([]track, count), make([]track, count)
 	for k := range tracks {
 		tracks[k].value = y[0] - levels[k&1]
 	}
 	vv, vs, ss := unknown, 0.0, unknown
-	jumpCost, logSpread, spreads := 4+math.Log(float64(len(y))), 0.0, 1.0
+	// A jump is charged log T, as a parameter is by BIC, and a margin.
+	const margin = 4
+	jumpCost := margin + math.Log(float64(len(y)))
+	logDet, product := 0.0, 1.0 // of the innovations' variances; a logarithm for each would be slow
 	for t, v := range y {
-		spread := vv + 1
-		valueGain, slopeGain, weight := vv/spread, vs/spread, 1/(spread*variance)
+		innovation := vv + 1
+		valueGain, slopeGain, weight := vv/innovation, vs/innovation, 1/(innovation*variance)
 		for k := range next {
 			extend := func(from int) (track, float64) {
 				tr := tracks[from]
@@ -108,8 +141,8 @@ func (e *estimate) filter(y []float64, variance float64, count int, dropped []ui
 		tracks, next = next, tracks
 		vv, vs, ss = valueGain, slopeGain, ss-slopeGain*vs+1/e.smoothness
 		vv, vs = vv+2*vs+ss, vs+ss
-		if spreads *= spread; spreads > 1e100 {
-			logSpread, spreads = logSpread+math.Log(spreads), 1
+		if product *= innovation; product > 1e100 {
+			logDet, product = logDet+math.Log(product), 1
 		}
 	}
 	for k := range tracks {
@@ -117,7 +150,7 @@ func (e *estimate) filter(y []float64, variance float64, count int, dropped []ui
 			last = k
 		}
 	}
-	e.cost = tracks[last].cost + logSpread + math.Log(spreads)
+	e.cost = tracks[last].cost + logDet + math.Log(product)
 	return last
 }
 

@@ -35,15 +35,17 @@ type Result struct {
 }
 
 const (
-	// maxSmoothness is where the banded solve is left with few correct digits.
+	// Beyond these, few correct digits are left: in the banded solve, and of a series
+	// beside levels that are this many times its range.
 	maxSmoothness = 1e13
+	maxAmplitude  = 1e10
 
 	defaultIterations = 10_000
 
 	// With a penalty of 2, the Hessian's diagonal, ADMM stops only where no single
 	// sample would rather change its level. If it cycles, a larger one settles it.
-	firstPenalty    = 2
-	iterationsOnOne = 200
+	firstPenalty         = 2
+	iterationsPerPenalty = 200
 )
 
 // Solve decomposes the series.
@@ -52,21 +54,26 @@ func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, e
 	if err = cmp.Or(err, p.check(settings.Engine)); err != nil {
 		return Result{}, err
 	}
-	n := len(p.Y)
-	y, offset, unit := standardize(p.Y)
-	g := guess(y, p.Smoothness, p.Amplitude/unit)
+	y, offset, unit := p.standardize()
+	if p.Amplitude/unit > 2*maxAmplitude {
+		return Result{}, check.Errorf(orthant.ErrInvalid, "Amplitude", check.Whole,
+			"is %v, and must be at most %g times the range of Y", p.Amplitude, maxAmplitude)
+	}
+	g := guess(y, p.Smoothness, p.Amplitude/unit, m.Interrupted)
 
+	n := len(y)
 	x := make([]float64, 2*n)
-	smooth, levels := x[:n], x[n:]
+	smooth, levels := x[:n:n], x[n:]
 	curvature := &smoother{weight: g.smoothness}
 	kernel.Scale(levels, g.amplitude, g.signs)
 	kernel.Combine(smooth, 1, y, -1, levels)
 	curvature.fit(smooth, smooth)
-	if err := refine(ctx, &m, x, y, prox.Separable{{Len: n, G: curvature}, {Len: n, G: twoLevels(g.amplitude)}}, unit*unit/float64(n)); err != nil {
+	parts := prox.Separable{{Len: n, G: curvature}, {Len: n, G: twoLevels(g.amplitude)}}
+	if err := refine(ctx, &m, x, y, parts, unit*unit/float64(n)); err != nil {
 		return Result{}, err
 	}
 
-	r := Result{Report: m.Report(), Noise: y, Smooth: smooth[:n:n], Levels: levels}
+	r := Result{Report: m.Report(), Noise: y, Smooth: smooth, Levels: levels}
 	r.Smoothness, r.Amplitude = g.smoothness, cmp.Or(p.Amplitude, g.amplitude*unit)
 	for t, v := range p.Y {
 		smooth[t], levels[t] = offset+unit*smooth[t], math.Copysign(r.Amplitude, levels[t])
@@ -88,19 +95,19 @@ func (p Problem) check(engine orthant.Engine) error {
 	)
 }
 
-// standardize returns y = (series − offset)/unit, which lies in [−1, 1].
-func standardize(series []float64) (y []float64, offset, unit float64) {
-	lo, hi := slices.Min(series)/2, slices.Max(series)/2
-	offset, unit = lo+hi, cmp.Or(hi-lo, 1)
-	y = make([]float64, len(series))
-	for t, v := range series {
+// standardize returns y = (Y − offset)/unit, which lies in [−1, 1].
+func (p Problem) standardize() (y []float64, offset, unit float64) {
+	lo, hi := slices.Min(p.Y)/2, slices.Max(p.Y)/2
+	offset, unit = lo+hi, cmp.Or(hi-lo, p.Amplitude, 1)
+	y = make([]float64, len(p.Y))
+	for t, v := range p.Y {
 		y[t] = (v - offset) / unit
 	}
 	return y, offset, unit
 }
 
 // refine runs ADMM on x, the two parts end to end. scale turns its objective into
-// the caller's.
+// the caller's. It starts even if the time is up, so that x is measured.
 func refine(ctx context.Context, m *monitor.Monitor, x, y []float64, parts prox.Operator, scale float64) error {
 	f := &orthant.Quadratic{P: sumOfParts(len(y)), Q: slices.Concat(y, y), Constant: kernel.Dot(y, y)}
 	kernel.Scale(f.Q, -2, f.Q)
@@ -110,9 +117,9 @@ func refine(ctx context.Context, m *monitor.Monitor, x, y []float64, parts prox.
 	kernel.Scale(multipliers, -1, multipliers)
 
 	var s admm.Solver
-	for p.Penalty = firstPenalty; m.Status() == orthant.Unsolved; p.Penalty *= 2 {
+	for p.Penalty = firstPenalty; ; p.Penalty *= 2 {
 		settings := m.Inner(m.Tolerance())
-		settings.MaxIterations = min(settings.MaxIterations, iterationsOnOne)
+		settings.MaxIterations = min(settings.MaxIterations, iterationsPerPenalty)
 		if relay := m.Relay(); relay != nil {
 			settings.Progress = func(r orthant.Report) {
 				r.Objective *= scale
@@ -129,8 +136,8 @@ func refine(ctx context.Context, m *monitor.Monitor, x, y []float64, parts prox.
 		m.Count(report.Iterations)
 		m.Observe(report.Certificate)
 		if report.Status != orthant.IterationLimit || m.Remaining() == 0 {
-			m.Stop(report.Status)
+			m.Stop(cmp.Or(m.Status(), report.Status)) // a start that was cut short stays on record
+			return nil
 		}
 	}
-	return nil
 }

@@ -113,6 +113,20 @@ func TestSeriesWithNoJump(t *testing.T) {
 	}
 }
 
+func TestCancelledGivesAMeasuredDecomposition(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	const n = 300
+	y := testutil.Vector(testutil.Rand(1), n)
+	r, err := Solve(ctx, Problem{Y: y}, orthant.Settings{})
+	if err != nil || r.Status != orthant.Cancelled || r.Smoothness != candidates(0, 0, 1)[0].smoothness {
+		t.Fatalf("%+v at smoothness %g, %v; want the first that is tried", r.Report, r.Smoothness, err)
+	}
+	var bends mat.VecDense
+	bends.MulVec(secondDifferences(n), mat.NewVecDense(n, r.Smooth))
+	testutil.Near(t, "objective", r.Objective, (floats.Dot(r.Noise, r.Noise)+r.Smoothness*mat.Dot(&bends, &bends))/n, 1e-6)
+}
+
 func TestBadInput(t *testing.T) {
 	solve := func(p Problem, engine orthant.Engine) error {
 		_, err := Solve(t.Context(), p, orthant.Settings{Engine: engine})
@@ -121,6 +135,7 @@ func TestBadInput(t *testing.T) {
 	testutil.Refused(t, solve(Problem{Y: []float64{1, 2}}, 0), orthant.ErrDimension, "at least 3")
 	testutil.Refused(t, solve(Problem{Y: []float64{1, math.NaN(), 2}}, 0), orthant.ErrNotFinite, "Y[1]")
 	testutil.Refused(t, solve(Problem{Y: []float64{1, 2, 3}, Amplitude: -1}, 0), orthant.ErrInvalid, "Amplitude")
+	testutil.Refused(t, solve(Problem{Y: []float64{1, 2, 3}, Amplitude: 1e200}, 0), orthant.ErrInvalid, "Amplitude")
 	testutil.Refused(t, solve(Problem{Y: []float64{1, 2, 3}}, orthant.SPG), orthant.ErrEngine, "admm")
 }
 
