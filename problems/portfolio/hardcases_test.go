@@ -216,6 +216,16 @@ func TestLeverageDoesNotHideAGap(t *testing.T) {
 	}
 }
 
+// With no bounds, this ratio improves without end. With any, it has a best.
+func TestSharpeWithinFarBounds(t *testing.T) {
+	for _, far := range []float64{10, 1e3, 1e5, 1e7} {
+		p := portfolio.Problem{Covariance: square(.01, 0, 0, .04), Mean: []float64{.05, .1}, MaxSharpe: true, RiskFree: 0.07, Lower: all(-far, 2), Upper: all(far, 2)}
+		short := 1 - far
+		want := (.05*short + .1*far - .07) / math.Sqrt(.01*short*short+.04*far*far)
+		testutil.Near(t, "ratio", solve(t, p, orthant.Settings{}).Sharpe, want, 2e-6)
+	}
+}
+
 func TestUnboundedOnlyIfFeasible(t *testing.T) {
 	verdict := func(p portfolio.Problem, engine orthant.Engine, want orthant.Status) {
 		t.Helper()

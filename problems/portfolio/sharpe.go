@@ -29,7 +29,8 @@ type tangency struct {
 	aversion, imbalance float64 // at the last trial
 
 	// receding says that the best ratio is one that ever larger positions approach.
-	receding bool
+	// For a variance that needs a return with no upper limit, which capped rules out.
+	receding, capped bool
 }
 
 const (
@@ -91,7 +92,7 @@ func newTangency(in *instance, tolerance float64) *tangency {
 // the aversion and the start of the first trial. That aversion balances the last
 // answer if there is one, and otherwise top, scaled to no leverage.
 func (t *tangency) begin(top outcome, last point) (aversion float64, start point) {
-	t.best = top
+	t.best, t.capped = top, top.status == orthant.Optimal
 	t.best.Gap = math.Inf(1)
 	t.consider(top)
 	if last.w != nil {
@@ -218,7 +219,7 @@ func (t *tangency) isUnattained() bool {
 	case !t.receding:
 		return false
 	case t.Risk.squared() && t.low == 0:
-		return t.best.Gap <= t.tolerance && kernel.Norm1(t.best.w) > runawayLeverage
+		return !t.capped && t.best.Gap <= t.tolerance && kernel.Norm1(t.best.w) > runawayLeverage
 	}
 	riskCountsAlone := vanishing*t.low*t.base.risk.size(t.best.w) > kernel.NormInf(t.Mean)
 	return riskCountsAlone || t.high-t.low <= t.tolerance*t.low
