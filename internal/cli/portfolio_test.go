@@ -184,7 +184,7 @@ func TestPortfolioSaysWhatIsWrong(t *testing.T) {
 
 		{1, "data.csv: the matrix is not positive semidefinite: it has the eigenvalue -1", []string{"--covariance", "1,2\n2,1\n"}},
 		{1, "B has numbers so large", []string{"A,B\n0,1e308\n0,-1e308\n"}},
-		{1, "B has 0 in its row where its column has 1: the matrix is not symmetric", []string{"--covariance", "A,B\n2,1\n0,2\n"}},
+		{1, "B has 0 in column 0, and its mirror image is 1: the matrix is not symmetric", []string{"--covariance", "A,B\n2,1\n0,2\n"}},
 		{1, "a covariance is square", []string{"--covariance", "1,2,3\n2,1,3\n"}},
 		{1, `"C" is not an asset`, two("--mean", "A,1\nC,2\n")},
 		{1, "no row for B", two("--mean", "asset,mean\nA,1\n")},
