@@ -111,7 +111,7 @@ func TestNamesStayText(t *testing.T) {
 		{Cell, "-inf", "'-inf"}, {Cell, "\t=1", `\t=1`},
 		{Terminal, "日本 é", "日本 é"}, {Terminal, "a\x1b[2Jb\n", `a\x1b[2Jb\n`},
 		{Terminal, "\u009b\u202e", `\u009b\u202e`}, {Terminal, "\x9b", "\ufffd"},
-		{Label, "a\x00\uffff", `a\x00\uffff`}, {Label, strings.Repeat("é", 50), strings.Repeat("é", 39) + "…"},
+		{Label, "a\x00\uffff", `a\x00\uffff`}, {Label, strings.Repeat("é", 50) + "3", strings.Repeat("é", 26) + "…" + strings.Repeat("é", 12) + "3"},
 	} {
 		if got := c.escape(c.name); got != c.want {
 			t.Errorf("%q became %q, want %q", c.name, got, c.want)

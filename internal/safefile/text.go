@@ -25,10 +25,10 @@ func Cell(name string) string {
 // Label returns name for a plot: short, and with no character that XML forbids.
 // The plot's SVG writer escapes <, > and &, so they are left alone here.
 func Label(name string) string {
-	const most = 40
+	const head, tail = 26, 13 // long names often differ only at the end
 	label := []rune(Terminal(name))
-	if len(label) > most {
-		label = append(label[:most-1], '…')
+	if len(label) > head+1+tail {
+		return string(label[:head]) + "…" + string(label[len(label)-tail:])
 	}
 	return string(label)
 }
