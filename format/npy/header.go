@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/memory"
@@ -24,17 +25,22 @@ type header struct {
 
 // The header is a Python dictionary with these three keys.
 var (
-	descrPattern   = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
-	fortranPattern = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	shapePattern   = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
+	descrPattern   = lazily(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
+	fortranPattern = lazily(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	shapePattern   = lazily(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
 )
+
+// lazily spares a program that reads no such file the time to compile a pattern.
+func lazily(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+}
 
 func parseHeader(data []byte) (h header, err error) {
 	text, end, err := headerText(data)
 	if err != nil {
 		return h, err
 	}
-	descr, fortran, shape := descrPattern.FindSubmatch(text), fortranPattern.FindSubmatch(text), shapePattern.FindSubmatch(text)
+	descr, fortran, shape := descrPattern().FindSubmatch(text), fortranPattern().FindSubmatch(text), shapePattern().FindSubmatch(text)
 	if descr == nil || fortran == nil || shape == nil {
 		return h, fmt.Errorf("the header lacks descr, fortran_order or shape: %s", source.Quote(text))
 	}

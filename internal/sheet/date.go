@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 	"unicode"
 
@@ -118,15 +119,17 @@ func numberedDate(v float64) (time.Time, bool) {
 	}
 }
 
-var clockPattern = regexp.MustCompile(
-	`(?:^|[t ,_]+)(\d\d?):([0-5]\d)(?::([0-6]\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|gmt|[ecmp][sd]t|ces?t|([+-]\d\d):?(\d\d)?)?$`)
+var clockPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(
+		`(?:^|[t ,_]+)(\d\d?):([0-5]\d)(?::([0-6]\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|gmt|[ecmp][sd]t|ces?t|([+-]\d\d):?(\d\d)?)?$`)
+})
 
 // cutClock takes a time of day from the end of text, and returns it as the time since midnight UTC.
 func cutClock(text string) (day string, clock time.Duration, ok bool) {
 	if !strings.Contains(text, ":") {
 		return text, 0, true
 	}
-	match := clockPattern.FindStringSubmatch(text)
+	match := clockPattern().FindStringSubmatch(text)
 	if match == nil {
 		return "", 0, false
 	}
