@@ -3,6 +3,7 @@ package input
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -33,6 +34,23 @@ func (t *Table) Column(name string) int {
 		return j
 	}
 	return slices.IndexFunc(t.Names, func(have string) bool { return Key(have) == Key(name) })
+}
+
+// Find returns the index in Values of the column that a flag gives, by name or by its
+// position in the file from 1, or -1.
+func (t *Table) Find(column string) int {
+	if j := t.Column(column); j >= 0 {
+		return j
+	}
+	switch position, err := strconv.Atoi(column); {
+	case err != nil || position < 1:
+		return -1
+	case t.columns != nil:
+		return slices.Index(t.columns, position-1)
+	case position <= t.Values.RawMatrix().Cols:
+		return position - 1
+	}
+	return -1
 }
 
 // Errorf returns an error at the place in the file of a row and a column of Values. Either may be -1.

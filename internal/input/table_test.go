@@ -66,6 +66,19 @@ func TestTable(t *testing.T) {
 	}
 }
 
+func TestFindCountsTheFilesColumns(t *testing.T) {
+	for text, want := range map[string]string{
+		"date,a,1\n2024-01-02,5,6\n": "[0 1 0 1 -1]",
+		inNumPy(2, 5, 6):             "[-1 0 1 -1 -1]",
+	} {
+		table, err := new(Options).Table(file(t, text))
+		testutil.Must(t, err)
+		if got := fmt.Sprint([]int{table.Find("A"), table.Find("1"), table.Find("2"), table.Find("3"), table.Find("0")}); got != want {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+}
+
 func TestSeries(t *testing.T) {
 	const rising = "[[100] [110] [121]] [p]"
 	prices := func(name string, dates ...string) string {
