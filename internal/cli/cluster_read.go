@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/orthant-opt/orthant/format"
 	"github.com/orthant-opt/orthant/internal/input"
@@ -16,11 +17,11 @@ import (
 // In a file's name, {rank} stands for the rank, and {rank:3} for it in three digits.
 const rankField = "{rank}"
 
-var rankFields = regexp.MustCompile(`\{rank(:\d)?\}`)
+var rankFields = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\{rank(:\d)?\}`) })
 
 // fileOf returns the file that a rank reads.
 func fileOf(pattern string, rank int) string {
-	return rankFields.ReplaceAllStringFunc(pattern, func(field string) string {
+	return rankFields().ReplaceAllStringFunc(pattern, func(field string) string {
 		width, _ := strconv.Atoi(field[len(field)-2 : len(field)-1]) // 0 if there is none
 		return fmt.Sprintf("%0*d", width, rank)
 	})
@@ -79,7 +80,7 @@ func (c *cluster) vector(in input.Options, path string) (v *input.Vector, first 
 		return nil, 0, err
 	case v == nil:
 		v = &input.Vector{File: path}
-	case !rankFields.MatchString(path):
+	case !rankFields().MatchString(path):
 		first = whole.Starts[c.Rank()]
 	}
 	return v, first, nil
@@ -126,7 +127,7 @@ func (c *cluster) read(in input.Options, path string, read func(*input.Options, 
 	in.Warn = func(message string) { warnings = append(warnings, message) }
 
 	var own part
-	if in.Shard = rankFields.MatchString(path); in.Shard {
+	if in.Shard = rankFields().MatchString(path); in.Shard {
 		if own, err = read(&in, fileOf(path, c.Rank())); errors.As(err, new(source.NoData)) {
 			err = nil
 		}

@@ -112,6 +112,11 @@ func TestClusterHardCases(t *testing.T) {
 	} {
 		s.matches(t, folder, line, alone)
 	}
+	s.add("project simplex scores.csv --json", func(o outcome) {
+		fields := surface{}
+		fields.addFields("--mpi", "mpi", decode[map[string]any](o)["mpi"])
+		fields.keeps(o.t, promised(o.t), "--mpi")
+	})
 	s.exits("lasso houses.csv --folds 2 --path-length 3", exitSolved, "over 2 folds")
 	s.exits("project simplex x{rank}.csv", exitSolved, "x3.csv is left out")
 	s.exits("lasso gap.csv --l1 1 --drop-missing", exitSolved, "warning: rank 2: gap.csv: dropped 1 of")

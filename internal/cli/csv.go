@@ -3,7 +3,6 @@ package cli
 import (
 	"encoding/csv"
 	"io"
-	"strconv"
 
 	"github.com/orthant-opt/orthant/internal/safefile"
 )
@@ -15,20 +14,11 @@ type column struct {
 	texts   []string
 }
 
-// rowNumbers turns indices into the numbers by which a user knows the rows.
-func rowNumbers(indices []int) []int {
-	numbers := make([]int, len(indices))
-	for k, i := range indices {
-		numbers[k] = i + 1
-	}
-	return numbers
-}
-
-// rowColumn holds texts, since a number of a million or more would get an exponent.
+// rowColumn numbers from 1 the rows that have these indices.
 func rowColumn(indices []int) column {
-	c := column{name: "row", texts: make([]string, len(indices))}
+	c := column{name: "row", numbers: make([]float64, len(indices))}
 	for k, i := range indices {
-		c.texts[k] = strconv.Itoa(i + 1)
+		c.numbers[k] = float64(i + 1)
 	}
 	return c
 }
@@ -52,11 +42,9 @@ func writeCSV(w io.Writer, columns []column) error {
 }
 
 func (c column) cell(i int) string {
-	switch {
-	case c.texts != nil:
+	if c.texts != nil {
 		return safefile.Cell(c.texts[i])
-	case c.numbers[i] == 0: // and not -0
-		return "0"
 	}
-	return strconv.FormatFloat(c.numbers[i], 'g', -1, 64)
+	var digits [32]byte
+	return string(appendDigits(digits[:0], c.numbers[i]))
 }

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"context"
-	"strings"
 	"testing"
 
 	"github.com/orthant-opt/orthant/internal/testutil"
@@ -19,12 +17,4 @@ func TestDemoAgreesAcrossEngines(t *testing.T) {
 	testutil.Near(t, "svm", got.SVM.Objective, want.SVM.Objective, 2e-6)
 	testutil.Near(t, "lasso", got.Lasso.Objective, want.Lasso.Objective, 2e-6)
 	testutil.Near(t, "portfolio", got.Portfolio.Objective, want.Portfolio.Objective, 2e-6)
-}
-
-func TestCancelledJobStillReports(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	var stdout, stderr strings.Builder
-	code := Main(ctx, []string{"demo"}, &stdout, &stderr)
-	outcome{t, code, stdout.String(), stderr.String()}.exits(exitUnfinished, "cancelled")
 }

@@ -24,11 +24,6 @@ func needsDevice(t *testing.T) []gpu.Info {
 	return devices
 }
 
-// deviceArgs splits a command line, in which @ stands for the folder of examples.
-func deviceArgs(line string) []string {
-	return strings.Fields(strings.ReplaceAll(line, "@", "../../examples/"))
-}
-
 func TestDeviceGivesTheHostsAnswer(t *testing.T) {
 	needsDevice(t)
 	for _, line := range []string{
@@ -42,7 +37,7 @@ func TestDeviceGivesTheHostsAnswer(t *testing.T) {
 		"portfolio @prices.csv --prices",
 	} {
 		t.Run(line, func(t *testing.T) {
-			args := deviceArgs(line)
+			args := expand(line, examples)
 			o := invoke(t, append(args, "--device", "gpu", "--json", "--verbose")...).exits(exitSolved)
 			got, want := decode[answer](o), solved(t, args...)
 			testutil.Near(t, "the objective", got.Objective, want.Objective, 2e-6)
@@ -58,7 +53,7 @@ func TestDeviceGivesTheHostsAnswer(t *testing.T) {
 func TestDeviceVerdictsAndRefusals(t *testing.T) {
 	needsDevice(t)
 	onDevice := func(line string, files ...string) outcome {
-		return invoke(t, slices.Concat(deviceArgs(line), files, []string{"--device", "gpu"})...)
+		return invoke(t, slices.Concat(expand(line, examples), files, []string{"--device", "gpu"})...)
 	}
 	onDevice("project knapsack @dispatch.csv --rhs 1e9").exits(exitNoSolution, "the bounds keep")
 	onDevice("project knapsack --rhs 1", tempFile(t, "bad.csv", "a,d\n1,1\n2,0\n")).exits(exitFailed, "must be positive")
@@ -76,7 +71,7 @@ func TestNoOpenCLIsAnError(t *testing.T) {
 		"project simplex @scores.csv", "lasso @houses.csv", "svm train @parts.csv", "portfolio @prices.csv --prices",
 		"pursuit @sensing.mtx @readings.txt --sigma 0",
 	} {
-		invoke(t, deviceArgs(line+" --device gpu")...).exits(exitFailed, "cannot load the OpenCL library")
+		invoke(t, expand(line+" --device gpu", examples)...).exits(exitFailed, "cannot load the OpenCL library")
 	}
 	invoke(t, "info").exits(exitSolved, "cannot load the OpenCL library")
 }
@@ -84,6 +79,9 @@ func TestNoOpenCLIsAnError(t *testing.T) {
 func TestInfoListsDevices(t *testing.T) {
 	want := needsDevice(t)
 	invoke(t, "info").exits(exitSolved, "device 0", want[0].Name)
+	s := surface{}
+	s.addFields("devices", "devices", decode[map[string]any](invoke(t, "info", "--json"))["devices"])
+	s.keeps(t, promised(t), "devices")
 	got := decode[struct{ Devices []struct{ Name, Kind string } }](invoke(t, "info", "--json")).Devices
 	if len(got) != len(want) || got[0].Name != want[0].Name || got[0].Kind != want[0].Kind.String() {
 		t.Errorf("listed %+v, want %+v", got, want)

@@ -41,13 +41,31 @@ func (c *checked) Set(text string) error {
 	return nil
 }
 
-// flagError words the refusal of a value alike for our flags and for the library's
-// enumerations.
+// flagError words the refusal of a value alike for our flags, for the library's
+// enumerations, and for pflag's unsigned numbers.
 func flagError(_ *cobra.Command, err error) error {
-	refused, isValue := errors.AsType[*pflag.InvalidValueError](err)
-	if bad, ok := errors.AsType[*orthant.InputError](err); ok && isValue {
-		return fmt.Errorf("--%s %s", refused.GetFlag().Name, bad.Reason)
+	refused, ok := errors.AsType[*pflag.InvalidValueError](err)
+	if !ok {
+		return err
 	}
+	flag := refused.GetFlag()
+	if bad, ok := errors.AsType[*orthant.InputError](err); ok {
+		return fmt.Errorf("--%s %s", flag.Name, bad.Reason)
+	}
+	if strings.HasPrefix(flag.Value.Type(), "uint") {
+		return fmt.Errorf("--%s is %q; it must be a whole number from 0", flag.Name, refused.GetValue())
+	}
+	return err
+}
+
+// checkNotEmpty refuses an empty text, as an unset shell variable gives. It would
+// otherwise pass for no flag at all, and so drop an output or a file of constraints.
+func (f flags) checkNotEmpty() (err error) {
+	f.Visit(func(flag *pflag.Flag) {
+		if flag.Value.String() == "" {
+			err = usagef("--%s is empty", flag.Name)
+		}
+	})
 	return err
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
 
+const examples = "../../examples/"
+
 // An outcome is what one run of the command gave.
 type outcome struct {
 	t              *testing.T

@@ -77,7 +77,7 @@ func (j *job) beginSolve() (context.Context, orthant.Settings) {
 
 	settings := j.settings
 	if !j.quiet {
-		settings.Progress = j.progress.start(j.stderr, j.verbose)
+		settings.Progress = j.progress.start(j.stderr, terminalColumns(j.stderr), j.verbose)
 	}
 	return ctx, settings
 }

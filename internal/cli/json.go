@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"math"
 	"strconv"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // An object is a JSON object under construction. Its fields keep their order, and
@@ -46,14 +48,23 @@ func listOf[T any](encode func([]byte, T) []byte) func([]byte, []T) []byte {
 }
 
 func appendNumber(b []byte, v float64) []byte {
-	switch {
-	case v == 0: // and not -0
-		return append(b, '0')
-	case math.IsNaN(v) || math.IsInf(v, 0):
+	if !scalar.IsFinite(v) {
 		return append(b, "null"...)
+	}
+	return appendDigits(b, v)
+}
+
+// appendDigits appends the fewest digits that give v back. A whole number, which may be a
+// label or a count, gets no exponent, and zero no sign.
+func appendDigits(b []byte, v float64) []byte {
+	if v == math.Trunc(v) && math.Abs(v) < exactIntegers {
+		return strconv.AppendInt(b, int64(v), 10)
 	}
 	return strconv.AppendFloat(b, v, 'g', -1, 64)
 }
+
+// exactIntegers is the size up to which a float64 holds every whole number.
+const exactIntegers = 1 << 53
 
 func appendInteger(b []byte, v int) []byte { return strconv.AppendInt(b, int64(v), 10) }
 

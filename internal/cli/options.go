@@ -85,6 +85,9 @@ func (o *options) addTo(f flags, has features, engines []orthant.Engine) {
 
 // checkOptions checks the common flags against the command, each other, and the files.
 func (j *job) checkOptions(args []string) error {
+	if err := j.flags.checkNotEmpty(); err != nil {
+		return err
+	}
 	for _, flag := range featureFlags {
 		switch f := j.flags.Lookup(flag.name); {
 		case !f.Hidden || f.Value.String() == f.DefValue:

@@ -69,5 +69,6 @@ func logTicks(lo, hi float64) (ticks []plot.Tick) {
 // tickAt labels v with the digits that [indistinct] can call for, short of its rounding.
 func tickAt(v float64) plot.Tick {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 12, 64), 64)
-	return plot.Tick{Value: v, Label: string(appendNumber(nil, rounded))}
+	// cmp.Or turns -0 into 0.
+	return plot.Tick{Value: rounded, Label: strconv.FormatFloat(cmp.Or(rounded, 0), 'g', -1, 64)}
 }

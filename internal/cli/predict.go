@@ -126,7 +126,7 @@ func (p *forecast) column() column {
 	for k, name := range p.classes {
 		var err error
 		numbers[k], err = strconv.ParseFloat(name, 64)
-		numeric = numeric && err == nil && math.Abs(numbers[k]) < 1<<53
+		numeric = numeric && err == nil && math.Abs(numbers[k]) < exactIntegers
 	}
 	for _, class := range p.predictions {
 		if numeric {
@@ -174,7 +174,7 @@ func (p *forecast) object(j *job, c column, s score) (o object) {
 		o.numbers("x", c.numbers)
 	}
 	if p.data.Kept != nil {
-		o.integers("row", rowNumbers(p.data.Kept))
+		o.numbers("row", rowColumn(p.data.Kept).numbers)
 	}
 	if p.kind == svm.Classify {
 		o.texts("classes", p.classes)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -15,27 +16,39 @@ import (
 // progress shows a solve as it goes: on a terminal, as one line that is
 // rewritten, and with --verbose, as a log.
 type progress struct {
-	mu    sync.Mutex
-	w     io.Writer
-	log   bool
-	began time.Time
-	last  time.Time // of the latest line
-	lines int
-	width int // of the line now on the terminal
+	mu      sync.Mutex
+	w       io.Writer
+	log     bool
+	columns int // of the terminal
+	began   time.Time
+	last    time.Time // of the latest line
+	lines   int
+	width   int // of the line now on the terminal
 }
 
 const (
 	progressPeriod = 100 * time.Millisecond
-	eagerLines     = 20 // logged however quickly they come
+	eagerLines     = 20        // logged however quickly they come
+	echoWidth      = len("^C") // what a terminal adds to the line on an interrupt
 )
+
+// terminalColumns returns the width of the terminal that w is, or 0 if it is none.
+func terminalColumns(w io.Writer) int {
+	f, ok := w.(*os.File)
+	if !ok || !term.IsTerminal(int(f.Fd())) {
+		return 0
+	}
+	columns, _, _ := term.GetSize(int(f.Fd()))
+	return cmp.Or(columns, 80) // a serial line does not know
+}
 
 // start returns the function for [orthant.Settings.Progress], which is nil if no
 // one would see it.
-func (p *progress) start(w io.Writer, log bool) func(orthant.Report) {
-	if f, ok := w.(*os.File); !log && (!ok || !term.IsTerminal(int(f.Fd()))) {
+func (p *progress) start(w io.Writer, columns int, log bool) func(orthant.Report) {
+	if columns == 0 && !log {
 		return nil
 	}
-	p.w, p.log, p.began = w, log, time.Now()
+	p.w, p.columns, p.log, p.began = w, columns, log, time.Now()
 	p.last = p.began
 	return p.show
 }
@@ -53,6 +66,8 @@ func (p *progress) show(r orthant.Report) {
 		fmt.Fprintln(p.w, line)
 		return
 	}
+	// A carriage return cannot go back over a line that has wrapped.
+	line = line[:min(len(line), max(p.columns-1-echoWidth, 0))]
 	p.width = max(p.width, len(line))
 	fmt.Fprintf(p.w, "\r%-*s", p.width, line)
 }
@@ -62,7 +77,7 @@ func (p *progress) erase() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.width > 0 {
-		fmt.Fprintf(p.w, "\r%*s\r", p.width, "")
+		fmt.Fprintf(p.w, "\r%*s\r", p.width+echoWidth, "")
 		p.width = 0
 	}
 }

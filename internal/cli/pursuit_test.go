@@ -31,6 +31,12 @@ func TestDesignCommand(t *testing.T) {
 	bounds := tempFile(t, "b.csv", "upper\n1\n0\n1\n1\n")
 	testutil.NearSlice(t, "bounded", solved(t, "design", parabola, "--bounds", bounds).X, []float64{1. / 3, 0, 1. / 3, 1. / 3}, 1e-5)
 
+	partial := tempFile(t, "b.csv", "min,max\n0,\nNA,0\n0,\n0,inf\n")
+	testutil.NearSlice(t, "with gaps", solved(t, "design", parabola, "--bounds", partial).X, []float64{1. / 3, 0, 1. / 3, 1. / 3}, 1e-5)
+
+	gap := tempFile(t, "gap.csv", "a,b\n1,NA\n0.1,0.1\n1,0\n0,1\n")
+	invoke(t, "design", gap, "--drop-missing").exits(exitSolved, "\n3 ", "\n4 ")
+	invoke(t, "design", gap, "--drop-missing", "--out", "-").exits(exitSolved, "row,x\n2,0\n3,0.")
 	invoke(t, "design", parabola, "--max-weight", "0.2").exits(exitNoSolution, "between 0 and 0.8")
 	invoke(t, "design", parabola, "--criterion", "e").exits(exitUsage, "--criterion")
 	invoke(t, "design", tempFile(t, "flat.csv", "1,2\n2,4\n3,6\n")).exits(exitFailed, "flat.csv", "do not span")
@@ -44,5 +50,7 @@ func TestDecomposeCommand(t *testing.T) {
 		t.Errorf("the table or the plot lacks its labels")
 	}
 	invoke(t, "decompose", tempFile(t, "y.csv", "t,y\n1,1\n2,NA\n3,2\n")).exits(exitFailed, "y.csv", "3", "missing")
+	dated := tempFile(t, "dated.csv", "date,u,v\n2024-01-03,3,9\n2024-01-02,2,9\n2024-01-01,1,9\n")
+	invoke(t, "decompose", dated, "--target", "2", "--out", "-").exits(exitSolved, "levels\n2024-01-01,1,")
 	invoke(t, "decompose", series, "--target", "z").exits(exitFailed, "--target z")
 }

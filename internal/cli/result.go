@@ -145,7 +145,7 @@ func (r result) object(read, solve time.Duration) (o object) {
 		o.texts("names", r.names)
 	}
 	if r.rows != nil {
-		o.integers("row", rowNumbers(r.rows))
+		o.numbers("row", rowColumn(r.rows).numbers)
 	}
 	if r.fields != nil {
 		r.fields(&o)

@@ -58,6 +58,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) (code in
 	return j.cluster.leave(j.exit)
 }
 
+// rootCommand returns the tree of commands, or only the branch that j.args start with.
 func rootCommand(j *job) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "orthant",
@@ -69,18 +70,27 @@ answer on your own data. The examples use the files in its source's examples fol
 Exit codes: 0 solved, 1 bad input, 2 wrong usage, 3 infeasible or unbounded,
 4 stopped early (the best point is still given).`,
 		Example:       "  orthant demo\n  orthant lasso examples/houses.csv --target price\n  orthant --version",
-		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.CompletionOptions.HiddenDefaultCmd = true
-	root.Flags().Bool("version", false, "print the version") // without cobra's -v, which reads as verbose
 	root.SetFlagErrorFunc(flagError)
 	root.SetUsageFunc(printUsage)
-	root.AddCommand(
-		svmCommand(j), regressCommand(j), lassoCommand(j), predictCommand(j), pursuitCommand(j), portfolioCommand(j),
-		solveCommand(j), projectCommand(j), designCommand(j), decomposeCommand(j), demoCommand(j), infoCommand(j),
-	)
+	commands := map[string]func(*job) *cobra.Command{
+		"svm": svmCommand, "regress": regressCommand, "lasso": lassoCommand, "predict": predictCommand,
+		"pursuit": pursuitCommand, "portfolio": portfolioCommand, "solve": solveCommand, "project": projectCommand,
+		"design": designCommand, "decompose": decomposeCommand, "demo": demoCommand, "info": infoCommand,
+	}
+	// Defining every command's flags takes as long as a small solve.
+	if len(j.args) > 0 && commands[j.args[0]] != nil {
+		root.AddCommand(commands[j.args[0]](j))
+		return root
+	}
+	for _, command := range commands {
+		root.AddCommand(command(j))
+	}
+	root.Version = version()
+	root.Flags().Bool("version", false, "print the version") // without cobra's -v, which reads as verbose
 	return root
 }
 

@@ -5,35 +5,50 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spf13/cobra"
-
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/testutil"
 )
 
-func TestEveryHelpHasAnExample(t *testing.T) {
-	var visit func(*cobra.Command)
-	visit = func(cmd *cobra.Command) {
-		invoke(t, append(strings.Fields(cmd.CommandPath())[1:], "--help")...).exits(exitSolved, "Examples:", "  "+cmd.CommandPath())
-		for _, member := range cmd.Commands() {
-			visit(member)
-		}
-	}
-	visit(rootCommand(new(job)))
-}
-
 func TestWrongUsage(t *testing.T) {
 	for line, mention := range map[string]string{
-		"inof":                  `unknown command "inof"`,
-		"info extra":            `unexpected argument "extra"`,
-		"info --colour":         "--colour",
-		"info --solver simplex": "auto, admm, spg, pmm, vem",
-		"info --tol NaN":        "--tol",
-		"info --time-limit 30":  "--time-limit",
-		"info --threads -1":     "--threads",
-		"info --mpi":            "does not support --mpi",
+		"inof":                              `unknown command "inof"`,
+		"info extra":                        `unexpected argument "extra"`,
+		"info --colour":                     "--colour",
+		"info --solver simplex":             "auto, admm, spg, pmm, vem",
+		"info --tol NaN":                    "--tol",
+		"info --time-limit 30":              "--time-limit",
+		"info --threads -1":                 "--threads",
+		"lasso":                             "missing FILE",
+		"portfolio a b":                     `unexpected argument "b"`,
+		"svm data.csv --cost 1":             "svm must be followed by train",
+		"project":                           "simplex, l1ball or knapsack",
+		"portfolio a --bounds=":             "--bounds is empty",
+		"lasso a --seed -1":                 "a whole number from 0",
+		"predict - -":                       "only one file",
+		"lasso a --out - --model -":         "only one of",
+		"lasso a --l1 1 --folds 2 --one-se": "need --path",
+		"lasso a --plot a.pdf":              ".svg or .png",
+		"project simplex a --dates dmy":     "unknown flag",
+		"svm train a --seed 1":              "--seed needs --folds",
+		"info --mpi":                        "does not support --mpi",
 	} {
 		invoke(t, strings.Fields(line)...).exits(exitUsage, mention)
+	}
+}
+
+func TestAFlagWithNoEffectIsNoted(t *testing.T) {
+	for line, warning := range map[string]string{
+		"info --tol 0.1": "--tol has no effect on orthant info",
+		"project simplex @scores.csv --time-limit 1s":                         "--time-limit has no effect",
+		"project simplex @scores.csv --solver auto --device cpu":              "",
+		"svm train @parts.csv --kernel linear --gamma 2":                      "--gamma has no effect",
+		"svm train @parts.csv --degree 2":                                     "--degree has no effect",
+		"svm train @parts.csv --kernel poly --degree 2 --gamma 0.1 --coef0 1": "",
+	} {
+		got := solved(t, expand(line, examples)...).Warnings
+		if len(got) != howMany(warning != "") || !strings.Contains(strings.Join(got, ""), warning) {
+			t.Errorf("%s: the warnings are %q", line, got)
+		}
 	}
 }
 

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -17,15 +16,13 @@ type programAnswer struct {
 	Conflict []struct{ Kind, Name string }
 }
 
-func programExample(name string) string { return filepath.Join("..", "..", "examples", name) }
-
 func TestSolveReadsEachFormat(t *testing.T) {
 	// Fermat's point of a 3-4-5 triangle, and the top eigenvalue of a path's matrix.
-	testutil.Near(t, "depot", solved(t, "solve", programExample("depot.cbf")).Objective, math.Sqrt(25+12*math.Sqrt(3)), 2e-6)
-	testutil.Near(t, "eigenvalue", solved(t, "solve", programExample("eigenvalue.dat-s")).Objective, 2+math.Sqrt2, 2e-6)
+	testutil.Near(t, "depot", solved(t, "solve", examples+"depot.cbf").Objective, math.Sqrt(25+12*math.Sqrt(3)), 2e-6)
+	testutil.Near(t, "eigenvalue", solved(t, "solve", examples+"eigenvalue.dat-s").Objective, 2+math.Sqrt2, 2e-6)
 
 	for _, engine := range []string{"auto", "admm", "pmm", "interior"} {
-		a := decode[programAnswer](invoke(t, "solve", programExample("workshop.qps"), "--json", "--solver", engine).exits(exitSolved))
+		a := decode[programAnswer](invoke(t, "solve", examples+"workshop.qps", "--json", "--solver", engine).exits(exitSolved))
 		x, y := a.X, a.Y
 		slope := []float64{90 - x[0], 40 - 0.2*x[1], 50 - x[2]}
 		testutil.NearSlice(t, "Mᵀy", []float64{8*y[0] + 5*y[1] - 4*y[2], 2*y[0] + 3*y[1] + y[2], 5*y[0] + 2*y[1]}, slope, 1e-4)
@@ -70,7 +67,7 @@ func mpsFile(t *testing.T, text string) string {
 }
 
 func TestSolveNamesTheConflict(t *testing.T) {
-	path := programExample("overbooked.mps")
+	path := examples + "overbooked.mps"
 	invoke(t, "solve", path).exits(exitNoSolution, "cannot all hold", "oven")
 	var names []string
 	for _, c := range decode[programAnswer](invoke(t, "solve", path, "--json")).Conflict {
@@ -85,8 +82,8 @@ func TestSolveNamesTheConflict(t *testing.T) {
 func TestSolveRefusals(t *testing.T) {
 	invoke(t, "solve", tempFile(t, "table.csv", "a,b\n1,2\n")).exits(exitFailed, "table.csv, line 1", "no MPS")
 	invoke(t, "solve", mpsFile(t, "ROWS; N c;COLUMNS; x c 1;QUADOBJ; x x -1")).exits(exitFailed, "model.txt", "not convex")
-	invoke(t, "solve", programExample("depot.cbf"), "--solver", "pmm").exits(exitUsage, "admm")
-	invoke(t, "solve", programExample("depot.cbf"), "--format", "lp").exits(exitUsage, "--format")
-	invoke(t, "solve", programExample("depot.cbf"), "--format", "mps").exits(exitFailed, "line 1")
-	invoke(t, "solve", programExample("depot.cbf"), "--max-iter", "2").exits(exitUnfinished, "iteration_limit", "x0")
+	invoke(t, "solve", examples+"depot.cbf", "--solver", "pmm").exits(exitUsage, "admm")
+	invoke(t, "solve", examples+"depot.cbf", "--format", "lp").exits(exitUsage, "--format")
+	invoke(t, "solve", examples+"depot.cbf", "--format", "mps").exits(exitFailed, "line 1")
+	invoke(t, "solve", examples+"depot.cbf", "--max-iter", "2").exits(exitUnfinished, "iteration_limit", "x0")
 }

@@ -65,6 +65,12 @@ func TestSVMNamesAndClasses(t *testing.T) {
 	invoke(t, "predict", path, tempFile(t, "new.csv", "age,mass\n1,2\n")).exits(exitFailed, "size")
 }
 
+func TestLongLabelsKeepTheirDigits(t *testing.T) {
+	const data = "x,zip\n1,20240101\n9,31000000\n"
+	_, path := svmModel(t, "data.csv", data)
+	invoke(t, "predict", path, tempFile(t, "new.csv", data)).exits(exitSolved, "20240101\n31000000\n")
+}
+
 func TestSVMFoldsAndWeights(t *testing.T) {
 	data := tempFile(t, "data.csv", threeKinds)
 	invoke(t, "svm", "train", data, "--target", "kind", "--ignore", "age", "--folds", "2").exits(exitSolved, "100.00% in 2-fold")
