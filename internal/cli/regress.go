@@ -82,8 +82,8 @@ func (r *regression) command(cmd *cobra.Command, engines ...orthant.Engine) *cob
 	return r.runs(cmd, iterative|withOut|withModel|withPlot|withDevice|withMPI, engines, r.run)
 }
 
-// maxPath is far more fits than can differ in any way that matters.
-const maxPath = 1_000_000
+// maxPath is the longest path that package regress accepts.
+const maxPath = 100_000
 
 func (r *regression) run(args []string) error {
 	if err := cmp.Or(r.chooseLoss(), checkRange("lower", r.limits.lower, "upper", r.limits.upper), r.checkPath()); err != nil {
