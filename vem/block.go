@@ -7,6 +7,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -164,7 +165,8 @@ func (b *block) exchange(s int, low float64) (next int, nextLow float64, err err
 	down := b.p.Row(s)
 	t := kernel.Partner(b.g, b.floor, b.diagonal, down, s, flat*b.diagonal[s]+tiny)
 	if b.floor[t] > 0 || b.g[t] >= b.g[s] { // every gain has underflowed
-		for t = 0; b.floor[t] > 0 || b.g[t] != low; t++ {
+		if t = b.lowest(); t < 0 {
+			return 0, 0, check.Errorf(orthant.ErrTooLarge, "P", check.Whole, "gives a gradient that overflows")
 		}
 	}
 	terms := b.diagonal[s] + b.diagonal[t]
@@ -185,6 +187,21 @@ func (b *block) exchange(s int, low float64) (next int, nextLow float64, err err
 	b.shift(t, step)
 	next, nextLow = kernel.Extremes(b.g, step, b.p.Row(t), down, b.ceiling, b.floor)
 	return next, nextLow, nil
+}
+
+// lowest returns the variable of least gradient that can rise, or -1 if a gradient is
+// not finite.
+func (b *block) lowest() int {
+	t := -1
+	for k, g := range b.g[:b.n] {
+		if !scalar.IsFinite(g) {
+			return -1
+		}
+		if b.floor[k] < 0 && (t < 0 || g < b.g[t]) {
+			t = k
+		}
+	}
+	return t
 }
 
 // worstLoose returns the loose variable that its gradient pulls hardest.

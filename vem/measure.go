@@ -6,6 +6,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 const (
@@ -25,6 +26,7 @@ type standing struct {
 	high, low  float64 // the largest slope that can fall, and the smallest that can rise
 	multiplier float64 // between them
 	violation  float64 // the largest entry of gradient − λB that the bounds do not excuse
+	mass       float64 // Σ √P[i,i]·|x[i]|, which is √xᵀPx if nothing cancels
 	terms      float64 // a bound on the terms summed in an entry of Px
 }
 
@@ -65,9 +67,9 @@ func (s *Solver) excess(i int, multiplier float64) float64 {
 // survey brings s.standing up to date.
 func (s *Solver) survey() {
 	t := standing{high: math.Inf(-1), low: math.Inf(1)}
-	var highUnit, lowUnit, mass float64
+	var highUnit, lowUnit float64
 	for i, v := range s.x {
-		mass += s.root[i] * math.Abs(v)
+		t.mass += s.root[i] * math.Abs(v)
 		if s.isLoose(i) {
 			continue
 		}
@@ -92,7 +94,7 @@ func (s *Solver) survey() {
 			t.violation = v
 		}
 	}
-	t.terms = mass * kernel.NormInf(s.root)
+	t.terms = t.mass * kernel.NormInf(s.root)
 	s.standing = t
 }
 
@@ -120,32 +122,34 @@ func (s *Solver) measure() orthant.Certificate {
 // Scales come from Px, and not from the gradient, which a multiple of B in Q would
 // inflate without changing the problem. A variable's scale is the largest entry of Px,
 // but no more than could arise in its own units, so that one variable in huge units
-// excuses no other. Where Px cancels to nothing, the scale is a small part of Q or,
-// with no Q, of the terms that cancelled.
+// excuses no other. Where Px cancels to nothing, the scale is a small part of the
+// variable's linear terms or, with no Q, of the terms that cancelled.
 func (s *Solver) stationarity() (worst float64) {
-	p := &s.problem
-	var largest, energy, mass, linear float64 // ‖Px‖∞, xᵀPx, Σ|Bx|, and the largest free |Q|
+	p, multiplier := &s.problem, s.standing.multiplier
+	if !scalar.IsFinite(multiplier) {
+		return math.Inf(1)
+	}
+	var largest, square, weight float64 // ‖Px‖∞, xᵀPx, and Σ|Bx|
 	for i, v := range s.x {
-		q := kernel.EntryOr(p.Q, i, 0)
-		largest, energy = max(largest, math.Abs(s.gradient[i]-q)), energy+v*(s.gradient[i]-q)
-		mass += math.Abs(p.coefficient(i) * v)
-		if lower, upper := p.bounds(i); lower < v && v < upper {
-			linear = max(linear, math.Abs(q))
-		}
+		px := s.gradient[i] - kernel.EntryOr(p.Q, i, 0)
+		largest, square, weight = max(largest, math.Abs(px)), square+v*px, weight+math.Abs(p.coefficient(i)*v)
 	}
-	if kernel.NormInf(p.Q) == 0 {
-		linear = s.standing.terms
+	// share returns what an entry of Px can be where xᵀPx = length²: by Cauchy and
+	// Schwarz in its own row, or as the equality passes it on from the others.
+	share := func(i int, length float64) float64 {
+		return length * max(s.root[i], monitor.Ratio(math.Abs(p.coefficient(i))*length, weight))
 	}
-	energy = max(energy, 0)
+	length, homogeneous := math.Sqrt(max(square, 0)), kernel.NormInf(p.Q) == 0
 	for i, g := range s.gradient {
-		if violation := s.excess(i, s.standing.multiplier) * math.Abs(s.unit[i]); violation > 0 {
-			own := max(
-				math.Abs(g-kernel.EntryOr(p.Q, i, 0)),
-				s.root[i]*math.Sqrt(energy),                            // bounds that, by Cauchy and Schwarz
-				monitor.Ratio(math.Abs(p.coefficient(i))*energy, mass), // what the equality passes on
-			)
-			worst = max(worst, violation/max(min(largest, own), cancelled*linear))
+		violation, q := s.excess(i, multiplier)*math.Abs(s.unit[i]), kernel.EntryOr(p.Q, i, 0)
+		if violation == 0 {
+			continue
 		}
+		terms := max(math.Abs(q), math.Abs(s.Multiplier()*p.coefficient(i)))
+		if homogeneous {
+			terms = min(s.standing.terms, share(i, s.standing.mass))
+		}
+		worst = max(worst, violation/max(min(largest, max(math.Abs(g-q), share(i, length))), cancelled*terms))
 	}
 	return worst
 }

@@ -185,7 +185,7 @@ func TestVerdicts(t *testing.T) {
 
 // A variable in other units has a huge gradient, which must not excuse the others.
 func TestEachVariableOnItsOwnScale(t *testing.T) {
-	for _, unit := range []float64{1e-8, 1, 1e8} {
+	for _, unit := range []float64{1e-16, 1e-8, 1, 1e8, 1e16} {
 		hessian := mat.NewSymDense(3, []float64{1, 0, 0.9 * unit, 0, 3, 1.5 * unit, 0, 0, 2 * unit * unit})
 		p := Problem{P: Dense(hessian), B: []float64{1, 1, unit}, R: 1, Lower: make([]float64, 3)}
 		x := []float64{0, 1, 0}
@@ -245,4 +245,26 @@ func TestLimitsWarmStartAndReuse(t *testing.T) {
 		clear(x)
 		s.Solve(ctx, x, p, orthant.Settings{})
 	})
+}
+
+// Data at the ends of float64's range may be refused or stall, but a verdict must be true.
+func TestExtremeData(t *testing.T) {
+	for seed := range uint64(20000) {
+		rng := testutil.Rand(seed)
+		n := 2 + rng.IntN(5)
+		extreme := func() float64 { return []float64{1, 1, 1, 1e-300, 1e-170, 1e170, 1e300}[rng.IntN(7)] }
+		hessian := randomSingular(rng, n, 1+rng.IntN(n))
+		hessian.Scale(extreme(), hessian)
+		p := Problem{P: Dense(hessian), Q: testutil.Vector(rng, n), B: testutil.Vector(rng, n), Lower: make([]float64, n), Upper: make([]float64, n)}
+		for i := range n {
+			p.Q[i], p.B[i], p.Lower[i], p.Upper[i] = p.Q[i]*extreme(), p.B[i]*extreme(), -extreme(), extreme()
+		}
+		x := make([]float64, n)
+		report, err := new(Solver).Solve(t.Context(), x, p, orthant.Settings{MaxIterations: 1000})
+		// The origin is feasible, and the set is bounded.
+		if err == nil && (report.Status == orthant.Infeasible || report.Status == orthant.Unbounded || report.Status == orthant.Optimal && report.Objective > 0) {
+			t.Errorf("seed %d: %+v", seed, report)
+			t.Logf("%.3g\nQ %.3g\nB %.3g\nL %.3g\nU %.3g\nx %.3g", hessian.RawMatrix().Data, p.Q, p.B, p.Lower, p.Upper, x) //DBG
+		}
+	}
 }

@@ -126,12 +126,18 @@ func (w *workingSet) listCandidates(s *Solver) {
 		}
 		slope, canFall, canRise := s.slope(i)
 		if canFall && slope > s.standing.low {
-			w.falling.Add(i, slope-s.standing.low)
+			w.falling.Add(i, w.jitter(slope-s.standing.low))
 		}
 		if canRise && slope < s.standing.high {
-			w.rising.Add(i, s.standing.high-slope)
+			w.rising.Add(i, w.jitter(s.standing.high-slope))
 		}
 	}
+}
+
+// jitter changes the last bits of a score at random. At a cold start all scores tie,
+// and the variables that come first are no varied sample.
+func (w *workingSet) jitter(score float64) float64 {
+	return score * (1 + roundoff*float64(w.random.Uint64()>>48))
 }
 
 // admit makes members of the worst half batch of a list, and of extra others.
