@@ -72,8 +72,11 @@ func (d device) check(err error) error {
 	return nil
 }
 
-// makeDense replaces a sparse matrix that is at least a quarter full, as a table in
-// LIBSVM's format is, with a dense copy. It refuses any other sparse matrix.
+// leastFull is the share of nonzeros at which a dense copy takes under three times the memory.
+const leastFull = 0.25
+
+// makeDense replaces a sparse matrix that is fairly full, as a table in LIBSVM's format
+// is, with a dense copy. It refuses any other sparse matrix.
 func makeDense(x *mat.Matrix) error {
 	sparse, ok := (*x).(*linop.Sparse)
 	if !ok {
@@ -81,7 +84,7 @@ func makeDense(x *mat.Matrix) error {
 	}
 	rows, cols := sparse.Dims()
 	_, _, values := sparse.RawCSR()
-	if full := float64(len(values)) / float64(rows) / float64(cols); full < 0.25 {
+	if full := float64(len(values)) / float64(rows) / float64(cols); full < leastFull {
 		return usagef("--device gpu takes dense data, and this %d × %d matrix is sparse (%.2g%% of it is not zero); use --device cpu", rows, cols, 100*full)
 	}
 	dense := mat.NewDense(rows, cols, nil)

@@ -36,6 +36,9 @@ func TestTicksAreFewAndDistinct(t *testing.T) {
 
 // Whatever is cut off at the edge of a picture leaves ink on that edge.
 func TestPlotsStayOnThePage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("drawing is slow")
+	}
 	var wide strings.Builder
 	for j := range 12 {
 		fmt.Fprintf(&wide, "%d%s,", j, strings.Repeat("W", 60))

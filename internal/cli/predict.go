@@ -13,6 +13,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/input"
 	"github.com/orthant-opt/orthant/internal/safefile"
 	"github.com/orthant-opt/orthant/model"
+	"github.com/orthant-opt/orthant/problems/regress"
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
@@ -38,7 +39,12 @@ follows on standard error. Columns are matched by name where there are names.`,
 			return err
 		}
 		j.solveFrom = time.Now()
-		if err := p.run(file); err != nil {
+		if file.Linear != nil {
+			err = p.runLinear(file.Linear)
+		} else {
+			err = p.runSVM(file.SVM)
+		}
+		if err != nil {
 			return fmt.Errorf("%s: %w", p.data.File, err)
 		}
 		return p.show(j)
@@ -74,33 +80,33 @@ func newForecast(f *model.File) *forecast {
 	return p
 }
 
-func (p *forecast) run(f *model.File) (err error) {
-	switch {
-	case f.Linear != nil:
-		p.predictions, err = f.Linear.Predict(p.data.X)
-		if err == nil && p.kind == svm.Classify {
-			p.takeSides(0, 1)
-		}
-		if err == nil && f.Linear.Loss == "logistic" {
-			chance := make([]float64, len(p.predictions))
-			for i, v := range p.extras[0].numbers {
-				chance[i] = 1 / (1 + math.Exp(-v))
-			}
-			p.extras = append(p.extras, column{name: "probability", numbers: chance})
-		}
-		return err
-	case p.kind == svm.Regress || len(f.SVM.Machines) > 1:
-		p.predictions, err = f.SVM.Predict(p.data.X)
+func (p *forecast) runLinear(m *regress.Model) (err error) {
+	if p.predictions, err = m.Predict(p.data.X); err != nil || p.kind != svm.Classify {
 		return err
 	}
-	values, err := f.SVM.Decision(p.data.X)
+	if p.takeSides(0, 1); m.Loss == "logistic" {
+		chance := make([]float64, len(p.predictions))
+		for i, decision := range p.extras[0].numbers {
+			chance[i] = 1 / (1 + math.Exp(-decision))
+		}
+		p.extras = append(p.extras, column{name: "probability", numbers: chance})
+	}
+	return nil
+}
+
+func (p *forecast) runSVM(m *svm.Model) (err error) {
+	if p.kind == svm.Regress || len(m.Machines) > 1 {
+		p.predictions, err = m.Predict(p.data.X)
+		return err
+	}
+	values, err := m.Decision(p.data.X)
 	if err != nil {
 		return err
 	}
 	if p.predictions = values.RawMatrix().Data; p.kind == svm.OneClass {
 		p.takeSides(-1, 1)
 	} else {
-		p.takeSides(f.SVM.Classes[0], f.SVM.Classes[1])
+		p.takeSides(m.Classes[0], m.Classes[1])
 	}
 	return nil
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/orthant-opt/orthant/problems/regress"
 )
 
-// A regression is what the flags of regress and lasso ask for.
-type regression struct {
+// A regressJob holds the flags of regress and lasso, and the problem that they describe.
+type regressJob struct {
 	*job
 	problem regress.Problem
 	limits  coefficientFlags
@@ -43,7 +43,7 @@ l1·‖w‖₁ + (l2/2)·‖w‖². With the residual r = y − b − xᵀw, the
   orthant regress examples/reviews.svm --loss logistic --folds 5 --model reviews.model`,
 		Args: takes("FILE"),
 	}
-	r, f := &regression{job: j}, flagsOf(cmd)
+	r, f := &regressJob{job: j}, flagsOf(cmd)
 	f.choice(&r.loss, "loss", "the loss", "squared", "huber", "quantile", "logistic", "hinge")
 	f.number(&r.delta, "delta", 1, positive, "the residual at which the huber loss turns straight")
 	f.number(&r.quantile, "quantile", 0.5, properShare, "the level `Q` of the quantile loss")
@@ -60,11 +60,11 @@ and keeps the one that predicts best in cross-validation.`,
   orthant lasso examples/houses.csv --target price --l1 5 --model houses.model`,
 		Args: takes("FILE"),
 	}
-	return (&regression{job: j, loss: "squared", validate: true}).command(cmd, orthant.Newton, orthant.ADMM, orthant.SPG)
+	return (&regressJob{job: j, loss: "squared", validate: true}).command(cmd, orthant.Newton, orthant.ADMM, orthant.SPG)
 }
 
 // command adds the flags and the action that regress and lasso share.
-func (r *regression) command(cmd *cobra.Command, engines ...orthant.Engine) *cobra.Command {
+func (r *regressJob) command(cmd *cobra.Command, engines ...orthant.Engine) *cobra.Command {
 	f := flagsOf(cmd)
 	f.number(&r.problem.L1, "l1", 0, nonNegative, "the penalty on ‖w‖₁; with --path, the last one")
 	f.number(&r.problem.L2, "l2", 0, nonNegative, "the penalty on ‖w‖²/2")
@@ -85,7 +85,7 @@ func (r *regression) command(cmd *cobra.Command, engines ...orthant.Engine) *cob
 // maxPath is the longest path that package regress accepts.
 const maxPath = 100_000
 
-func (r *regression) run(args []string) error {
+func (r *regressJob) run(args []string) error {
 	if err := cmp.Or(r.chooseLoss(), checkRange("lower", r.limits.lower, "upper", r.limits.upper), r.checkPath()); err != nil {
 		return err
 	}
@@ -105,7 +105,7 @@ func (r *regression) run(args []string) error {
 	return r.finish(r.report(d, fit))
 }
 
-func (r *regression) chooseLoss() error {
+func (r *regressJob) chooseLoss() error {
 	switch {
 	case r.given("delta") && r.loss != "huber":
 		return usagef("--delta needs --loss huber")
@@ -122,7 +122,7 @@ func (r *regression) chooseLoss() error {
 }
 
 // checkPath settles whether to fit one model, a path, or a cross-validated path.
-func (r *regression) checkPath() error {
+func (r *regressJob) checkPath() error {
 	given := r.given
 	r.validate = given("folds") || r.validate && !given("l1") && !r.path
 	hasPath := r.path || r.validate && !given("l1")
@@ -142,10 +142,10 @@ func (r *regression) checkPath() error {
 	return nil
 }
 
-func (r *regression) classifies() bool { return regress.Model{Loss: r.loss}.Classifies() }
+func (r *regressJob) classifies() bool { return regress.Model{Loss: r.loss}.Classifies() }
 
 // read fills in the problem from the data file.
-func (r *regression) read(path string) (*input.Dataset, error) {
+func (r *regressJob) read(path string) (*input.Dataset, error) {
 	goal := input.Response
 	if r.classifies() {
 		goal = input.Classes
@@ -171,7 +171,7 @@ type regressionFit struct {
 	chosen             int // the model's place on the path
 }
 
-func (r *regression) fit(ctx context.Context, settings orthant.Settings) (fit regressionFit, err error) {
+func (r *regressJob) fit(ctx context.Context, settings orthant.Settings) (fit regressionFit, err error) {
 	switch {
 	case r.validate:
 		fit.Validation, err = regress.CrossValidate(ctx, r.problem, r.grid, r.folds, settings)

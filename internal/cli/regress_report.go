@@ -11,7 +11,7 @@ import (
 	"github.com/orthant-opt/orthant/problems/regress"
 )
 
-func (r *regression) report(d *input.Dataset, fit regressionFit) result {
+func (r *regressJob) report(d *input.Dataset, fit regressionFit) result {
 	linear := fit.Model()
 	file := &model.File{Schema: model.Schema(d.Schema), Linear: &linear}
 	out := result{Report: fit.Report, x: fit.X, names: d.Names, model: file.Write}
@@ -41,7 +41,7 @@ func (r *regression) report(d *input.Dataset, fit regressionFit) result {
 }
 
 // table returns the columns of --out.
-func (r *regression) table(fit regressionFit, features *labels) []column {
+func (r *regressJob) table(fit regressionFit, features *labels) []column {
 	if r.path {
 		return fit.pathTable(features)
 	}
@@ -65,7 +65,7 @@ func (fit regressionFit) status() orthant.Status {
 	return fit.Report.Status
 }
 
-func (r *regression) warnOf(fit regressionFit, status orthant.Status) {
+func (r *regressJob) warnOf(fit regressionFit, status orthant.Status) {
 	switch {
 	case status == orthant.Unbounded: // which the reason explains
 	case r.validate && len(fit.Error) == 0:
@@ -77,7 +77,7 @@ func (r *regression) warnOf(fit regressionFit, status orthant.Status) {
 	}
 }
 
-func (r *regression) summarize(s *summary, d *input.Dataset, fit regressionFit) {
+func (r *regressJob) summarize(s *summary, d *input.Dataset, fit regressionFit) {
 	if k := fit.chosen; k < len(fit.Error) {
 		choice := fmt.Sprintf("%.6g", fit.l1)
 		if len(fit.Path) > 1 {

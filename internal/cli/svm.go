@@ -33,12 +33,12 @@ on a duality gap. More than two classes are trained one against one.`,
   orthant svm train examples/houses.csv --type epsilon-svr --epsilon 5 --cost 100 --standardize`,
 		Args: takes("FILE"),
 	}
-	o := &svmOptions{job: j}
-	o.addTo(flagsOf(cmd))
+	o := &svmJob{job: j}
+	o.addFlags(flagsOf(cmd))
 	return j.runs(cmd, iterative|withOut|withModel|withDevice, []orthant.Engine{orthant.VEM, orthant.SPG, orthant.ADMM, orthant.PMM}, o.run)
 }
 
-func (o *svmOptions) run(args []string) error {
+func (o *svmJob) run(args []string) error {
 	if err := o.check(); err != nil {
 		return err
 	}
@@ -70,7 +70,7 @@ type training struct {
 }
 
 // train fits the model, and then spends what time is left on the folds.
-func (o *svmOptions) train(ctx context.Context, data *input.Dataset, settings orthant.Settings) (t training, err error) {
+func (o *svmJob) train(ctx context.Context, data *input.Dataset, settings orthant.Settings) (t training, err error) {
 	if settings.TimeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, settings.TimeLimit)
@@ -85,7 +85,7 @@ func (o *svmOptions) train(ctx context.Context, data *input.Dataset, settings or
 	return t, err
 }
 
-func (o *svmOptions) present(t training) result {
+func (o *svmJob) present(t training) result {
 	file := &model.File{Schema: model.Schema(t.data.Schema), SVM: t.Model}
 	r := result{Report: t.Report, x: t.X, rows: t.data.Kept, model: file.Write}
 	if t.X == nil {

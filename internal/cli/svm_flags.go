@@ -13,8 +13,8 @@ import (
 	"github.com/orthant-opt/orthant/problems/svm"
 )
 
-// svmOptions are the flags of svm train, and the problem that they describe.
-type svmOptions struct {
+// An svmJob holds the flags of svm train, and the problem that they describe.
+type svmJob struct {
 	*job
 	problem      svm.Problem
 	classWeights []string
@@ -22,7 +22,7 @@ type svmOptions struct {
 	format       string
 }
 
-func (o *svmOptions) addTo(f flags) {
+func (o *svmJob) addFlags(f flags) {
 	p := &o.problem
 	f.TextVar(&p.Type, "type", svm.Classify, "the `type` of model: c-svc, epsilon-svr or one-class")
 	f.number(&p.Cost, "cost", 1, positive, "C, the price of an error")
@@ -39,16 +39,17 @@ func (o *svmOptions) addTo(f flags) {
 	f.number(&p.Kernel.Gamma, "gamma", 0, nonNegative, "gamma of the rbf and poly kernels (default: 1/features)")
 	f.integer(&p.Kernel.Degree, "degree", 3, 1, unlimited, "the degree of the poly kernel")
 	f.number(&p.Kernel.Coef0, "coef0", 0, convex, "the constant of the poly kernel")
-	f.Var(&checked{kind: "size", text: "1GB", must: "a size such as 500MB or 4GB", parse: func(text string) (ok bool) {
+	cache := &checked{kind: "size", must: "a size such as 500MB or 4GB", parse: func(text string) (ok bool) {
 		p.CacheBytes, ok = parseSize(text)
 		return ok
-	}}, "cache", "memory for kernel rows, such as 500MB or 4GB; a bare number is MB")
-	p.CacheBytes = 1 << 30
+	}}
+	cache.Set("1GB")
+	f.Var(cache, "cache", "memory for kernel rows, such as 500MB or 4GB; a bare number is MB")
 	f.endSection("The kernel")
 	o.addReadingFlags(f, samples)
 }
 
-func (o *svmOptions) check() error {
+func (o *svmJob) check() error {
 	p := &o.problem
 	switch {
 	case o.given("epsilon") && p.Type != svm.Regress:
@@ -92,7 +93,7 @@ func parseSize(text string) (bytes int, ok bool) {
 }
 
 // read loads the samples into o.problem.
-func (o *svmOptions) read(path string) (*input.Dataset, error) {
+func (o *svmJob) read(path string) (*input.Dataset, error) {
 	p := &o.problem
 	goal := [...]input.Goal{svm.Classify: input.Classes, svm.Regress: input.Response, svm.OneClass: input.NoTarget}[p.Type]
 	data, err := o.in.Dataset(path, goal)
