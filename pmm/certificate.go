@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/kkt"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/parallel"
 	"github.com/orthant-opt/orthant/internal/scalar"
@@ -14,7 +15,13 @@ import (
 // its own scale. So its scale is at least this part of the size of the point.
 const negligible = 1e-6
 
-// An auditor recomputes the optimality conditions of a model from a point.
+// softShare is the share of a soft row's price times its limit that counts among the
+// terms of the objective, so that a perfect fit can close its gap.
+const softShare = 1e-3
+
+// An auditor recomputes the optimality conditions of a model from a point. Unlike the
+// check of package conic, it knows kinks and no cones, and it reads only as much of a
+// tall matrix as it must. The two measure a row or a column by the same [kkt.Gauge].
 type auditor struct {
 	*model
 	t, multipliers []float64 // by entry
@@ -24,21 +31,34 @@ type auditor struct {
 	// The least sizes that the data gives to a variable and to a multiplier. They
 	// stand in for the size of a point that is zero.
 	leastPrimal, leastDual float64
+
+	// The size of the data in the rows, which rescaling has made one unless there is
+	// none, and the most that the finite slopes can add to a column.
+	primalData, slopes float64
 }
 
 func (a *auditor) reset(d *model) {
 	a.model, a.y = d, zeros(a.y, len(d.kinks))
 	a.t, a.multipliers = zeros(a.t, d.m+d.n), zeros(a.multipliers, d.m+d.n)
 	a.g, a.px, a.terms = zeros(a.g, d.n), zeros(a.px, d.n), zeros(a.terms, d.n)
-	a.leastPrimal, a.leastDual = 1, 1
+	a.leastPrimal, a.leastDual, a.primalData, a.slopes = 1, 1, 0, 0
 	lower := func(least *float64, v float64) {
 		if v = math.Abs(v); v > 0 && v < *least {
 			*least = v
 		}
 	}
 	for i := range d.kinks {
-		lower(&a.leastPrimal, d.kinks[i].at)
-		lower(&a.leastDual, d.kinks[i].max-d.kinks[i].min)
+		k := &d.kinks[i]
+		lower(&a.leastPrimal, k.at)
+		lower(&a.leastDual, k.max-k.min)
+		if k.at != 0 && !k.far() {
+			a.primalData = 1
+		}
+		for _, slope := range [...]float64{-k.min, k.max} {
+			if slope < inf {
+				a.slopes += slope
+			}
+		}
 	}
 	for j, c := range d.c {
 		lower(&a.leastPrimal, c/d.p.diagonal[j])
@@ -58,8 +78,7 @@ func (a *auditor) certify(x, multipliers []float64) orthant.Certificate {
 	a.share(a.y, multipliers)
 	a.gradient(a.g, a.px, x, multipliers)
 
-	primalFloor := negligible * scalar.Clamp(kernel.NormInf(x), a.leastPrimal, 1)
-	dualFloor := negligible * scalar.Clamp(max(kernel.NormInf(multipliers), kernel.NormInf(a.px), kernel.NormInf(a.c)), a.leastDual, 1)
+	rows, columns := a.gauges(x, multipliers)
 
 	c.Objective = a.constant
 	var gap, size float64
@@ -73,27 +92,41 @@ func (a *auditor) certify(x, multipliers []float64) orthant.Certificate {
 		r := a.t[k.entry] - k.at
 		slope := k.slope(r)
 		if !k.hard() && k.entry < a.m {
-			size += (k.max - k.min) * math.Abs(k.at) / 1000
+			size += (k.max - k.min) * math.Abs(k.at) * softShare
 		}
 		if math.IsInf(slope, 0) {
 			if r != 0 {
-				c.PrimalResidual = max(c.PrimalResidual, math.Abs(r)/max(math.Abs(k.at), a.a.Terms(k.entry, x), primalFloor))
+				c.PrimalResidual = max(c.PrimalResidual, math.Abs(r)/rows.Scale(k.at, a.a.Terms(k.entry, x), kkt.RowShare))
 			}
 			slope = 0
 		}
 		c.Objective += slope * r
 		gap += math.Abs((slope - a.y[i]) * r)
 	}
-	c.Gap = monitor.Ratio(gap, max(math.Abs(c.Objective), negligible*size, primalFloor*dualFloor))
-	c.DualResidual = a.stationarity(multipliers, dualFloor, c.Gap)
+	c.Gap = monitor.Ratio(gap, max(math.Abs(c.Objective), negligible*size, rows.Floor*columns.Floor))
+	c.DualResidual = a.stationarity(multipliers, columns, c.Gap)
 	return c
+}
+
+// gauges returns those of the rows and of the columns, given Px. The second has no
+// Largest, so that a cost, however small, is never taken for rounding error.
+func (a *auditor) gauges(x, multipliers []float64) (rows, columns kkt.Gauge) {
+	rows = kkt.Gauge{Data: a.primalData, Largest: kernel.NormInf(x)}
+	rows.Floor = negligible * scalar.Clamp(rows.Largest, a.leastPrimal, 1)
+	cost, curvature := kernel.NormInf(a.c), kernel.NormInf(a.px)
+	columns.Floor = negligible * scalar.Clamp(max(kernel.NormInf(multipliers), curvature, cost), a.leastDual, 1)
+	if cost+a.slopes > 0 {
+		columns.Data = max(cost, curvature) + a.slopes
+	}
+	return rows, columns
 }
 
 // stationarity returns the largest entry of the gradient, relative to its terms.
 // Leaving rows out of those terms can only overstate it, so a large matrix is read
 // in parts, until the result is known to be below enough.
-func (a *auditor) stationarity(multipliers []float64, floor, enough float64) (worst float64) {
-	parts := min(1+int(a.a.Cost())>>18, 16)
+func (a *auditor) stationarity(multipliers []float64, columns kkt.Gauge, enough float64) (worst float64) {
+	const partSize, maxParts = 1 << 18, 16
+	parts := min(1+int(a.a.Cost())/partSize, maxParts)
 	for j := range a.terms {
 		a.terms[j] = math.Abs(a.c[j]) + math.Abs(a.px[j]) + math.Abs(multipliers[a.m+j])
 	}
@@ -102,11 +135,7 @@ func (a *auditor) stationarity(multipliers []float64, floor, enough float64) (wo
 		a.a.AddTermsT(a.terms, multipliers, lo, hi)
 		worst = 0
 		for j, g := range a.g {
-			scale := a.terms[j]
-			if a.c[j] == 0 { // a cost, however small, is a term that cannot vanish
-				scale = max(scale, floor)
-			}
-			worst = max(worst, math.Abs(g)/scale)
+			worst = max(worst, math.Abs(g)/columns.Scale(a.c[j], a.terms[j], 1))
 		}
 		if worst <= max(enough, exact) {
 			break

@@ -180,6 +180,18 @@ func (c *curvature) applyCoupled(dst, x []float64) {
 	}
 }
 
+// stacked returns the terms of P one above another, with F for FᵀF. Each term is
+// semidefinite, so the result has the null space of P.
+func (c *curvature) stacked() linop.Operator {
+	parts := linop.Stack{operand.Diagonal(c.separate)}
+	for _, part := range []linop.Operator{c.matrix, c.factor, c.operator} {
+		if part != nil {
+			parts = append(parts, part)
+		}
+	}
+	return parts
+}
+
 func (c *curvature) coupled() bool { return c.matrix != nil || c.operator != nil }
 
 func (c *curvature) isZero() bool {

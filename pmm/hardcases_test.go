@@ -68,6 +68,9 @@ func TestInfeasible(t *testing.T) {
 		"beside a large row":   {P: unit, M: matrix(2, 1, 0, 1, 0, 0, 1), RowLower: vec{-inf, 0.01, 1e6}, RowUpper: vec{0, inf, inf}},
 		"equations that clash": {P: unit, M: matrix(2, 1, 1, 1, 1), RowLower: vec{2, 3}, RowUpper: vec{2, 3}},
 		"empty row":            {P: unit, M: matrix(2, 1, 1, 0, 0), RowLower: vec{2, 1}, RowUpper: vec{2, 1}},
+		"empty row in tiny units": {P: unit, M: matrix(2, 1e-20, 1e-20, 0, 0), RowLower: vec{2e-20, 1e-20}},
+		"far from the origin": {Q: vec{1, 1}, M: matrix(2, 1, -1, 1, -1), RowLower: vec{1, -inf}, RowUpper: vec{inf, 0}, Lower: vec{1e7, 0}},
+		"far out on a descent ray": {Q: vec{-1, -1}, M: matrix(2, 1, -1, 1, -1), RowLower: vec{1, -inf}, RowUpper: vec{inf, 0}, Lower: vec{1e8, 0}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var s pmm.Solver
@@ -104,6 +107,38 @@ func TestUnbounded(t *testing.T) {
 			testutil.NearSlice(t, "ray", d, vec{math.Abs(d[0]), math.Abs(d[0])}, 1e-9)
 		})
 	}
+}
+
+// The rows meet, but only at about 1/e.
+func TestNearlyParallelRowsAreNotInfeasible(t *testing.T) {
+	for _, e := range []float64{1e-6, 1e-8, 1e-10} {
+		p := pmm.Problem{Q: vec{0, 1}, M: matrix(2, 1, -1, -1, 1+e), RowLower: vec{1, 0}}
+		report, err := new(pmm.Solver).Solve(t.Context(), make(vec, 2), p, orthant.Settings{MaxIterations: 1000})
+		if err != nil || report.Status == orthant.Infeasible || report.Status == orthant.Unbounded {
+			t.Errorf("e = %g: %v, %v", e, report.Status, err)
+		}
+	}
+}
+
+// An operator of this size is known only by its products.
+func TestVerdictsOnALargeOperator(t *testing.T) {
+	const n = 600
+	rng := testutil.Rand(4)
+	root := linop.From(testutil.Matrix(rng, 20, n))
+	p := pmm.Problem{P: &linop.Normal{A: root}, Q: testutil.Vector(rng, n), Lower: make(vec, n)}
+	var s pmm.Solver
+	solve(t, &s, make(vec, n), p, orthant.Unbounded)
+	d, image := s.Ray(), make(vec, 20)
+	root.Apply(image, d)
+	if gain := -floats.Dot(p.Q, d); !(floats.Norm(image, 1) < 1e-10*gain) || floats.Min(d) < 0 {
+		t.Errorf("the ray has the image %v, for a gain of %v", image, gain)
+	}
+
+	indefinite := linop.Diagonal(repeat(1, n))
+	indefinite[5] = -0.1
+	p.P = &linop.Func{Rows: n, Cols: n, Forward: indefinite.Apply}
+	_, err := s.Solve(t.Context(), make(vec, n), p, orthant.Settings{})
+	testutil.Refused(t, err, orthant.ErrNotConvex, "P")
 }
 
 // A budget with no bounds, and too few factors, leave a gain without risk.

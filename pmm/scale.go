@@ -1,6 +1,7 @@
 package pmm
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -44,11 +45,13 @@ func (d *model) rescale() units {
 	return u
 }
 
-// equilibrate returns the factors for the rows and the columns of M.
+// equilibrate returns the factors for the rows and the columns of M. Package conic uses
+// Ruiz's method at this point. Here the rows must have unit length, so that a row's distance
+// from its kink is a distance in x, and two vector passes are all that a tall M can afford.
 func (d *model) equilibrate() (row, col []float64) {
 	row, col = slices.Repeat([]float64{1}, d.m), slices.Repeat([]float64{1}, d.n)
 	if d.constrained() {
-		d.balanceExponents(row)
+		d.balanceRows(row, col)
 	}
 	squares := make([]float64, d.m)
 	kernel.Mul(squares, row, row)
@@ -77,44 +80,21 @@ func (d *model) evenOut(row, col []float64) bool {
 	return true
 }
 
-// balanceExponents makes the geometric mean of each row and column about one.
-// Unlike lengths, these means do not depend on the units that the rows came in.
-func (d *model) balanceExponents(row []float64) {
+// balanceRows sets factors that rid the rows of their units. It uses col as workspace.
+func (d *model) balanceRows(row, col []float64) {
 	const work, maxPasses = 1 << 21, 8
-	shift, sum, count := make([]float64, d.n), make([]float64, d.n), make([]float64, d.n)
-	exponent := func(v float64) float64 { return float64(int(math.Float64bits(v)>>52&0x7ff) - 1023) }
-	passes := 1 // is exact for a dense matrix
+	passes := 1
 	if !d.a.IsDense() {
 		passes = min(1+int(work/(d.a.Cost()+1)), maxPasses)
 	}
-	for range passes {
-		clear(sum)
-		clear(count)
-		for i := range row {
-			index, values := d.a.Raw(i)
-			var mean, entries float64
-			for k, j := range index {
-				if values[k] != 0 {
-					mean += exponent(values[k]) - shift[j]
-					entries++
-				}
-			}
-			mean /= max(entries, 1)
-			row[i] = math.Exp2(-mean)
-			for k, j := range index {
-				if values[k] != 0 {
-					sum[j] += exponent(values[k]) - mean
-					count[j]++
-				}
-			}
+	operand.Balance(row, col, &d.a, func(yield func(lo, hi int) bool) {
+		for i := 0; i < d.m && yield(i, i+1); i++ {
 		}
-		for j := range shift {
-			shift[j] = sum[j] / max(count[j], 1)
-		}
-	}
+	}, passes)
 }
 
-// normalizeRows sets the factors that give length one to the rows of M diag(col).
+// normalizeRows sets the factors that give length one to the rows of M diag(col). An
+// empty row gets the median factor, so that its bounds keep their size beside the others.
 func (d *model) normalizeRows(row, col []float64) {
 	workers := parallel.Workers(int(d.a.Cost()))
 	parallel.For(workers, workers, func(_, part int) {
@@ -129,9 +109,17 @@ func (d *model) normalizeRows(row, col []float64) {
 					scaled[k] = values[k] * col[j]
 				}
 			}
-			row[i] = inverseRoot(kernel.Dot(scaled[:len(values)], scaled[:len(values)]), 1)
+			row[i] = inverseRoot(kernel.Dot(scaled[:len(values)], scaled[:len(values)]), 0)
 		}
 	})
+	var factors sample
+	for _, r := range row {
+		factors.add(r)
+	}
+	usual := factors.median(1)
+	for i, r := range row {
+		row[i] = cmp.Or(r, usual)
+	}
 }
 
 // scaleEmptyColumns sets the factors, so far zero, of the variables that are in

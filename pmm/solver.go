@@ -64,9 +64,12 @@ func (s *Solver) Solve(ctx context.Context, x []float64, p Problem, settings ort
 
 	s.leave(e.best.x, e.best.multipliers)
 	copy(x, s.x)
-	if !m.Accept(e.best.certificate) {
-		m.Stop(cmp.Or(status, m.Status(), orthant.Stalled))
+	if status != orthant.Unsolved { // a ray is exact, and outranks a tolerance
+		m.Observe(e.best.certificate)
+		m.Stop(status)
 		s.keepRay(status)
+	} else if !m.Accept(e.best.certificate) {
+		m.Stop(cmp.Or(m.Status(), orthant.Stalled))
 	}
 	return m.Report(), nil
 }

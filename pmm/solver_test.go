@@ -143,7 +143,11 @@ func TestPlantedOptimum(t *testing.T) {
 				x := make([]float64, shape.n)
 				report := solve(t, &s, x, p, orthant.Optimal)
 				testutil.Near(t, "objective", report.Objective, objective(p, want), 2e-6)
-				testutil.Near(t, "objective at x", objective(p, x), report.Objective, 1e-10)
+				// x may lie far out among many solutions, where the terms of Qᵀx cancel.
+				terms := math.Abs(report.Objective) + floats.Norm(floats.MulTo(make([]float64, shape.n), p.Q, x), 1)
+				if got := objective(p, x); !(math.Abs(got-report.Objective) <= 1e-13*terms) {
+					t.Errorf("the objective at x is %v, and is reported as %v", got, report.Objective)
+				}
 				checkStationary(t, &s, p, x)
 			})
 		}

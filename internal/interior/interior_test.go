@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/cones"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/testutil"
@@ -56,20 +57,21 @@ func projection(t *testing.T, cone prox.Cone, v []float64) *Problem {
 	}
 	eye, err := linop.NewSparse(n, n, entries)
 	testutil.Must(t, err)
-	p := &Problem{P: eye, A: eye, Q: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n), Blocks: []Block{{0, cone}}}
+	p := &Problem{P: eye, A: eye, Q: make([]float64, n), Product: cones.Box(make([]float64, n), make([]float64, n))}
+	p.Add(0, cone)
 	kernel.Scale(p.Q, -1, v)
 	return p
 }
 
-var cones = []prox.Cone{
+var allCones = []prox.Cone{
 	prox.SecondOrder(3), prox.SecondOrder(9), prox.RotatedSecondOrder(7), prox.Exponential{}, prox.Dual{K: prox.Exponential{}},
 	prox.Power{Alpha: 0.3}, prox.Dual{K: prox.Power{Alpha: 0.3}}, prox.Semidefinite(4),
 }
 
 func TestFindsTheProjectionOntoEachCone(t *testing.T) {
 	rng := testutil.Rand(1)
-	for trial := range 5 * len(cones) {
-		cone := cones[trial%len(cones)]
+	for trial := range 5 * len(allCones) {
+		cone := allCones[trial%len(allCones)]
 		v, want := testutil.Vector(rng, cone.Len()), make([]float64, cone.Len())
 		testutil.Must(t, cone.Prox(want, v, 1))
 		m, err := monitor.Start(t.Context(), orthant.Settings{}, orthant.Interior, 30)
@@ -89,7 +91,7 @@ func TestFindsTheProjectionOntoEachCone(t *testing.T) {
 }
 
 func TestAnIterationDoesNotAllocate(t *testing.T) {
-	for _, cone := range cones {
+	for _, cone := range allCones {
 		s := New(projection(t, cone, testutil.Vector(testutil.Rand(2), cone.Len())), 1e9)
 		s.allocate(nil)
 		testutil.NoAllocs(t, "an iteration", func() {

@@ -4,29 +4,23 @@ import (
 	"math"
 	"slices"
 
+	"github.com/orthant-opt/orthant/internal/cones"
+	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/prox"
 )
 
-// A Problem is to minimize ½xᵀPx + Qᵀx. The rows of a block must have Ax − Lower in
-// its cone, and every other row Lower ≤ Ax ≤ Upper. The data must be valid, with
-// cones that the method [Knows], and should be equilibrated.
+// A Problem is to minimize ½xᵀPx + Qᵀx, with Ax in a product of intervals and cones. The
+// data must be valid, with cones that the method [Knows], and should be equilibrated.
 type Problem struct {
-	P, A         *linop.Sparse
-	Q            []float64
-	Lower, Upper []float64
-	Blocks       []Block // in the order of their rows
-}
-
-// A Block is the rows from Start that lie in one cone.
-type Block struct {
-	Start int
-	Cone  prox.Cone
+	P, A *linop.Sparse
+	Q    []float64
+	cones.Product
 }
 
 // Knows reports whether the method can take all the given cones.
-func Knows(blocks []Block) bool {
-	return !slices.ContainsFunc(blocks, func(b Block) bool {
+func Knows(blocks []cones.Block) bool {
+	return !slices.ContainsFunc(blocks, func(b cones.Block) bool {
 		switch k := b.Cone.(type) {
 		case prox.SecondOrder, prox.RotatedSecondOrder, prox.Exponential, prox.Power, prox.Semidefinite:
 			return false
@@ -84,21 +78,15 @@ func standardize(p *Problem) standard {
 
 func (b *builder) addLinear() {
 	p := b.from
-	inCone := make([]bool, len(p.Lower))
-	for _, block := range p.Blocks {
-		for i := range block.Cone.Len() {
-			inCone[block.Start+i] = true
-		}
-	}
 	for i, l := range p.Lower {
-		if !inCone[i] && l == p.Upper[i] {
+		if !p.InBlock[i] && l == p.Upper[i] {
 			b.addRow(i, 1)
 		}
 	}
 	b.equalities = len(b.b)
 	for i, l := range p.Lower {
 		u := p.Upper[i]
-		if inCone[i] || l == u {
+		if p.InBlock[i] || l == u {
 			continue
 		}
 		if !math.IsInf(l, 0) {
@@ -113,7 +101,7 @@ func (b *builder) addLinear() {
 }
 
 // addCone maps a cone that is not semidefinite onto one of this package.
-func (b *builder) addCone(block Block) {
+func (b *builder) addCone(block cones.Block) {
 	const half = 1 / math.Sqrt2
 	i, k, isDual := block.Start, block.Cone, false
 	if dual, ok := k.(prox.Dual); ok {
@@ -174,7 +162,7 @@ func (b *builder) close(k cone) {
 	b.parts = append(b.parts, part{k, lo, len(b.b)})
 }
 
-// multiply forms the matrices. Their entries are in range by construction.
+// multiply forms the matrices.
 func (b *builder) multiply() {
 	rows, cols := b.from.A.Dims()
 	entries := slices.Grow([]linop.Entry(nil), int(b.from.A.Cost()))
@@ -186,6 +174,5 @@ func (b *builder) multiply() {
 			}
 		}
 	}
-	b.a, _ = linop.NewSparse(len(b.b), cols, entries)
-	b.combine, _ = linop.NewSparse(len(b.b), rows, b.weights)
+	b.a, b.combine = operand.FromEntries(len(b.b), cols, entries), operand.FromEntries(len(b.b), rows, b.weights)
 }

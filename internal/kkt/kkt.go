@@ -1,10 +1,11 @@
-// Package kkt measures optimality conditions for the engines that see a problem
-// only through products.
+// Package kkt gives each entry of an optimality condition a scale of its own: the
+// terms that are summed in it. So a large row or column cannot hide an error in a
+// small one.
 //
-// Each entry of a residual is compared with the terms summed in that entry, so a
-// large row or column cannot hide an error in a small one. The terms inside a
-// product Ax are not visible, but their size is: it is about that of A applied to
-// x with its entries given random signs.
+// A [Gauge] serves programs whose data and terms are known. A [Condition] serves the
+// engines that see a problem only through products. The terms inside a product Ax are
+// not visible to them, but their size is: it is about that of A applied to x with its
+// entries given random signs.
 package kkt
 
 import (

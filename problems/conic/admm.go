@@ -1,7 +1,6 @@
 package conic
 
 import (
-	"context"
 	"slices"
 
 	"github.com/orthant-opt/orthant"
@@ -52,10 +51,10 @@ func worthFactoring(k *saddle) bool {
 }
 
 func rowWeights(d *model) []float64 {
-	weights := ones(len(d.lower))
-	for i, l := range d.lower {
-		switch u := d.upper[i]; {
-		case d.inBlock[i]:
+	weights := ones(len(d.Lower))
+	for i, l := range d.Lower {
+		switch u := d.Upper[i]; {
+		case d.InBlock[i]:
 		case l == u:
 			weights[i] = equalityWeight
 		case l == -inf && u == inf:
@@ -74,28 +73,28 @@ func (s *splitting) problem(d *model) admm.Problem {
 	if operand.Height(d.a) == 0 {
 		return admm.Problem{F: f, Penalty: s.penalty}
 	}
-	set := &constraints{lower: slices.Clone(d.lower), upper: slices.Clone(d.upper)}
+	set := &constraints{lower: slices.Clone(d.Lower), upper: slices.Clone(d.Upper)}
 	p := admm.Problem{F: f, G: set, M: d.a, Weights: s.direct.weights, Penalty: s.penalty}
 	if s.direct.factor != nil {
 		p.Direct = &s.direct
 	} else if len(d.bounded) == len(d.q) {
 		p.M = withIdentity(d)
 	}
-	if len(d.blocks) == 0 {
+	if len(d.Blocks) == 0 {
 		return p
 	}
-	p.C = make([]float64, len(d.lower))
+	p.C = make([]float64, len(d.Lower))
 	end := 0
-	for _, b := range d.blocks {
-		copy(span(b, p.C), span(b, d.lower))
-		kernel.Fill(span(b, set.lower), -inf)
-		kernel.Fill(span(b, set.upper), inf)
+	for _, b := range d.Blocks {
+		copy(b.Of(p.C), b.Of(d.Lower))
+		kernel.Fill(b.Of(set.lower), -inf)
+		kernel.Fill(b.Of(set.upper), inf)
 		if b.Start > end {
 			set.cones = append(set.cones, prox.Term{Len: b.Start - end})
 		}
 		set.cones, end = append(set.cones, prox.Term{Len: b.Cone.Len(), G: b.Cone}), b.Start+b.Cone.Len()
 	}
-	set.cones = append(set.cones, prox.Term{Len: len(d.lower) - end})
+	set.cones = append(set.cones, prox.Term{Len: len(d.Lower) - end})
 	return p
 }
 
@@ -133,7 +132,7 @@ func (c *constraints) Prox(dst, v []float64, step float64) error {
 
 // runADMM runs ADMM from the judge's best point, until there is a verdict or slow says
 // that another method should take over.
-func (s *Solver) runADMM(ctx context.Context, j *judge, slow func(iterations int) bool) error {
+func (s *Solver) runADMM(j *judge, slow func(iterations int) bool) error {
 	d, state := &s.model, &s.splitting
 	state.prepare(d, j)
 	start := newPoint(&d.form)
@@ -145,7 +144,7 @@ func (s *Solver) runADMM(ctx context.Context, j *judge, slow func(iterations int
 	w := watcher{splitting: state, model: d, judge: j, anchor: newPoint(&d.form), first: j.m.Iterations(), slow: slow}
 	p.Certify, p.Diagnose = w.certify, w.diagnose
 	_, err := s.nested(j, orthant.ADMM, 0, func(settings orthant.Settings) (orthant.Report, error) {
-		return state.engine.Solve(ctx, start.x, p, settings)
+		return state.engine.Solve(j.ctx, start.x, p, settings)
 	})
 	state.penalty = state.engine.Penalty()
 	return err
@@ -202,7 +201,7 @@ func (w *watcher) diagnose(p admm.Point) orthant.Status {
 // polish polishes a point of the model, where that is possible. It returns the cost, in
 // iterations of ADMM.
 func (s *splitting) polish(d *model, j *judge, from point) float64 {
-	if s.direct.factor == nil || len(d.blocks) > 0 {
+	if s.direct.factor == nil || len(d.Blocks) > 0 {
 		return 0
 	}
 	if s.polisher == nil {

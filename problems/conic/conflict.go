@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/orthant-opt/orthant/internal/cones"
 	"github.com/orthant-opt/orthant/internal/interior"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/operand"
@@ -27,15 +28,15 @@ func support(v []float64) (places []int) {
 func (s *Solver) narrowConflict(j *judge) {
 	const mostRows, mostFlops, converging, converged = 20_000, 1e9, 1e-5, 1e-11
 	rows := support(j.proof.y)
-	if len(rows) <= 2 || len(rows) > mostRows || len(s.form.blocks) > 0 || !s.model.isSparse() {
+	if len(rows) <= 2 || len(rows) > mostRows || len(s.form.Blocks) > 0 || !s.model.isSparse() {
 		return
 	}
 	method := interior.New(s.model.loosened(rows, j.proof.y), memoryShare*memory.Total())
 	if method == nil || method.Flops() > mostFlops {
 		return
 	}
-	j.resetClaims()
-	ray := make([]float64, len(j.proof.y))
+	j.rays = nil
+	narrower := make([]float64, len(j.proof.y))
 	method.Run(j.m, func(_, y []float64, tau, kappa float64) bool {
 		if kappa > converging*tau {
 			return false
@@ -44,8 +45,8 @@ func (s *Solver) narrowConflict(j *judge) {
 		for k, i := range rows {
 			j.trial.y[i] = y[k] * j.row[i]
 		}
-		if j.provesInfeasible(ray, j.trial.y) && len(support(ray)) < len(support(j.proof.y)) {
-			copy(j.proof.y, ray)
+		if j.provesInfeasible(narrower, j.trial.y) && len(support(narrower)) < len(support(j.proof.y)) {
+			copy(j.proof.y, narrower)
 		}
 		return kappa < converged*tau
 	})
@@ -57,6 +58,7 @@ func (d *model) loosened(rows []int, y []float64) *interior.Problem {
 	n, rng := len(d.q), rand.New(rand.NewPCG(1, 1))
 	p := &interior.Problem{P: operand.Zero(n+1, n+1), Q: append(make([]float64, n), 1)}
 	var entries []linop.Entry
+	var lower, upper []float64
 	for k, i := range rows {
 		index, values := operand.Sparse(d.a).RawRow(i)
 		for at, j := range index {
@@ -64,11 +66,11 @@ func (d *model) loosened(rows []int, y []float64) *interior.Problem {
 		}
 		entries = append(entries, linop.Entry{Row: k, Col: n, Value: math.Copysign(0.5+rng.Float64(), -y[i])})
 		if y[i] > 0 {
-			p.Lower, p.Upper = append(p.Lower, -inf), append(p.Upper, d.upper[i])
+			lower, upper = append(lower, -inf), append(upper, d.Upper[i])
 		} else {
-			p.Lower, p.Upper = append(p.Lower, d.lower[i]), append(p.Upper, inf)
+			lower, upper = append(lower, d.Lower[i]), append(upper, inf)
 		}
 	}
-	p.A = operand.FromEntries(len(rows), n+1, entries)
+	p.A, p.Product = operand.FromEntries(len(rows), n+1, entries), cones.Box(lower, upper)
 	return p
 }

@@ -48,6 +48,8 @@ var hardCases = []struct {
 	{"empty row", conic.Problem{P: eye, M: rows(vec{1, 1}, vec{0, 0}), RowLower: vec{2, 0}, RowUpper: vec{2, 0}}, optimal, vec{1, 1}},
 	{"contradicting row", conic.Problem{P: eye, M: rows(vec{1, 1}, vec{1, 1}), RowLower: vec{2, 3}, RowUpper: vec{2, 3}}, infeasible, nil},
 	{"impossible empty row", conic.Problem{P: eye, M: rows(vec{1, 1}, vec{0, 0}), RowLower: vec{2, 1}, RowUpper: vec{2, 1}}, infeasible, nil},
+	{"empty row in tiny units", conic.Problem{P: eye, M: rows(vec{1e-20, 1e-20}, vec{0, 0}), RowLower: vec{2e-20, 1e-20}}, infeasible, nil},
+	{"cone with no entries", conic.Problem{P: eye, G: eye, C: vec{1, 2}, Cones: []prox.Cone{hollow{}, prox.NonNegative(2)}}, optimal, vec{1, 2}},
 	{"no constraints", conic.Problem{P: rows(vec{2, 1}, vec{1, 2}), Q: vec{-3, -3}}, optimal, vec{1, 1}},
 	{"flat and free", conic.Problem{P: rows(vec{1, 1}, vec{1, 1}), Q: vec{1, -1}}, unbounded, nil},
 	{"only a slope", conic.Problem{Q: vec{1e-12}}, unbounded, nil},
@@ -60,6 +62,9 @@ var hardCases = []struct {
 	{"large logarithm", conic.Problem{Q: vec{1}, G: rows(vec{1}, vec{0}, vec{0}), C: vec{0, -1, -10}, Cones: []prox.Cone{prox.Exponential{}}}, optimal, vec{math.Exp(10)}},
 	{"large diagonal entry beside a negative one", conic.Problem{Q: vec{1}, Lower: vec{0}, G: rows(vec{1}, vec{0}, vec{-1}), C: vec{-1e7, 0, 0.01}, Cones: []prox.Cone{prox.Semidefinite(2)}}, infeasible, nil},
 }
+
+// hollow is a cone of the caller's own, with no entries.
+type hollow struct{ prox.ZeroCone }
 
 func enginesFor(p conic.Problem) []orthant.Engine {
 	if len(p.Cones) > 0 {

@@ -1,7 +1,6 @@
 package conic
 
 import (
-	"context"
 	"math"
 
 	"github.com/orthant-opt/orthant"
@@ -14,14 +13,14 @@ import (
 const memoryShare = 0.5
 
 // goOnByInterior runs the interior-point method, if it applies and can be afforded.
-func (s *Solver) goOnByInterior(_ context.Context, j *judge) error {
+func (s *Solver) goOnByInterior(j *judge) error {
 	if s.form.fitsInterior() {
 		s.runInterior(j, affordableFlops)
 	}
 	return nil
 }
 
-func (f *form) fitsInterior() bool { return f.stored() && interior.Knows(f.blocks) }
+func (f *form) fitsInterior() bool { return f.stored() && interior.Knows(f.Blocks) }
 
 // runInterior reports false if the method needs too much memory, or more than mostFlops
 // for an iteration. If it stalls on what looks like an infeasible problem, it runs again
@@ -33,12 +32,12 @@ func (s *Solver) runInterior(j *judge, mostFlops float64) bool {
 	} else if !d.isSparse() {
 		d = sparseModel(s.form, d.scaling)
 	}
-	p := interior.Problem{P: operand.Sparse(d.p), A: operand.Sparse(d.a), Q: d.q, Lower: d.lower, Upper: d.upper, Blocks: d.blocks}
+	p := interior.Problem{P: operand.Sparse(d.p), A: operand.Sparse(d.a), Q: d.q, Product: d.Product}
 	method := interior.New(&p, memoryShare*memory.Total())
 	if method == nil || method.Flops() > mostFlops {
 		return false
 	}
-	if diverged := s.follow(j, method, d.scaling); diverged && !j.done() && !j.aimless {
+	if diverged := s.follow(j, method, d.scaling); diverged && !j.done() && !j.noObjective {
 		n := len(d.q)
 		p.P, p.Q = operand.Zero(n, n), make([]float64, n)
 		if method = interior.New(&p, memoryShare*memory.Total()); method != nil {
@@ -51,14 +50,14 @@ func (s *Solver) runInterior(j *judge, mostFlops float64) bool {
 // follow shows the judge the method's iterates, and reports whether they ended as rays.
 func (s *Solver) follow(j *judge, method *interior.Solver, units scaling) (diverged bool) {
 	j.m.SetEngine(orthant.Interior)
-	j.resetClaims()
+	j.rays = nil
 	wait := 0
 	method.Run(j.m, func(x, y []float64, tau, kappa float64) bool {
 		if diverged = tau < kappa; diverged {
 			units.unscale(j.trial, point{x, y}, 1)
 			j.considerRays()
 		}
-		if wait--; (wait < 0 || j.m.Remaining() == 0) && !(diverged && j.aimless) {
+		if wait--; (wait < 0 || j.m.Remaining() == 0) && !(diverged && j.noObjective) {
 			units.unscale(j.trial, point{x, y}, 1/tau)
 			c := j.consider()
 			j.m.Observe(s.shown(c))

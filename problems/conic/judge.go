@@ -1,19 +1,23 @@
 package conic
 
 import (
+	"context"
 	"math"
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/operand"
+	"github.com/orthant-opt/orthant/internal/ray"
 )
 
 // A judge is the one place where a solve gets a verdict. The engines show it their
 // points and their guesses at rays, in the caller's units.
 type judge struct {
 	*checker
-	m *monitor.Monitor
+	rays *ray.Checker // made when first needed, and anew for each engine
+	ctx  context.Context
+	m    *monitor.Monitor
 
 	// The verdict Unbounded means only that a ray of descent was found. Whether any
 	// point is feasible is another solve.
@@ -22,13 +26,13 @@ type judge struct {
 	record  orthant.Certificate // of best
 	proof   point               // x after Unbounded, and y after Infeasible
 
-	trial   point // what is being shown
-	aimless bool  // the objective is constant, so any feasible point is optimal
+	trial       point // what is being shown
+	noObjective bool  // so any feasible point is optimal
 }
 
-func newJudge(f *form, s scaling, m *monitor.Monitor, start point) *judge {
-	j := &judge{checker: newChecker(f, s), m: m, best: newPoint(f), proof: newPoint(f), trial: newPoint(f)}
-	j.aimless = kernel.NormInf(f.q) == 0 && operand.IsZero(f.p)
+func newJudge(ctx context.Context, m *monitor.Monitor, f *form, s scaling, start point) *judge {
+	j := &judge{checker: newChecker(f, s), ctx: ctx, m: m, best: newPoint(f), proof: newPoint(f), trial: newPoint(f)}
+	j.noObjective = kernel.NormInf(f.q) == 0 && operand.IsZero(f.p)
 	j.best.set(start)
 	j.record = j.measure(j.best.x, j.best.y, m.Tolerance())
 	if j.record.Worst() <= m.Tolerance() {
@@ -42,7 +46,7 @@ func (j *judge) done() bool { return j.verdict != orthant.Unsolved || j.m.Status
 
 // consider measures the trial point, which it changes, and keeps it if it is the best.
 func (j *judge) consider() orthant.Certificate {
-	if j.aimless {
+	if j.noObjective {
 		clear(j.trial.y)
 	}
 	c := j.offer()
@@ -92,7 +96,27 @@ func (j *judge) considerRays() {
 	case j.verdict != orthant.Unsolved:
 	case j.provesInfeasible(j.proof.y, j.trial.y):
 		j.verdict = orthant.Infeasible
-	case j.provesDescent(j.proof.x, j.trial.x):
+	case j.rayChecker().Descends(j.proof.x, j.trial.x):
 		j.verdict = orthant.Unbounded
 	}
+}
+
+// provesInfeasible tests a guess at Farkas's multipliers, which it changes, and leaves a
+// proof in y.
+func (j *judge) provesInfeasible(y, guess []float64) bool {
+	z, proved := j.rayChecker().Infeasible(y[:j.general], guess[:j.general])
+	kernel.Pick(y[j.general:], z, j.bounded)
+	return proved
+}
+
+func (j *judge) rayChecker() *ray.Checker {
+	if j.rays == nil {
+		required := ray.Quality{Defect: ray.LinearDefect, Margin: 1e-11}
+		if len(j.Blocks) > 0 {
+			required.Defect = ray.ConicDefect
+		}
+		p := ray.Problem{P: j.p, A: j.generalRows, Q: j.q, Rows: j.Product, Box: j.box, RowUnits: j.row, ColumnUnits: j.col}
+		j.rays = ray.NewChecker(j.ctx, j.m, p, required)
+	}
+	return j.rays
 }

@@ -41,7 +41,7 @@ func (d *model) setVectors(f *form) {
 	p, a := d.p, d.a
 	d.form = *f
 	d.p, d.a, d.generalRows, d.constant = p, a, nil, d.cost*f.constant
-	d.q, d.lower, d.upper = product(d.cost, d.col, f.q), product(1, d.row, f.lower), product(1, d.row, f.upper)
+	d.q, d.Lower, d.Upper = product(d.cost, d.col, f.q), product(1, d.row, f.Lower), product(1, d.row, f.Upper)
 }
 
 // checkRange refuses a problem whose scaling has overflowed.
@@ -54,7 +54,7 @@ func (d *model) checkRange() error {
 		}
 	}
 	overflowed := slices.ContainsFunc(parts, func(v []float64) bool { return kernel.FirstNotFinite(v) >= 0 })
-	if overflowed || slices.Contains(d.lower, inf) || slices.Contains(d.upper, -inf) {
+	if overflowed || slices.Contains(d.Lower, inf) || slices.Contains(d.Upper, -inf) {
 		return check.Errorf(orthant.ErrTooLarge, "the problem", check.Whole, "has numbers over a wider range than floating point can work with")
 	}
 	return nil

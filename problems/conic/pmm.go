@@ -1,7 +1,6 @@
 package conic
 
 import (
-	"context"
 	"slices"
 
 	"github.com/orthant-opt/orthant"
@@ -12,10 +11,10 @@ import (
 
 // runPMM runs the proximal method of multipliers, for at most the given iterations, or
 // for its own limit if that is zero. It scales the problem by itself.
-func (s *Solver) runPMM(ctx context.Context, j *judge, limit int) error {
+func (s *Solver) runPMM(j *judge, limit int) error {
 	f, x := s.form, slices.Clone(j.best.x)
-	p := pmm.Problem{Q: f.q, RowLower: f.lower[:f.general], RowUpper: f.upper[:f.general]}
-	p.Lower, p.Upper = s.data.lower, s.data.upper
+	p := pmm.Problem{Q: f.q, RowLower: f.Lower[:f.general], RowUpper: f.Upper[:f.general]}
+	p.Lower, p.Upper = f.box.Lower, f.box.Upper
 	if !operand.IsZero(f.p) {
 		p.P = f.p
 	}
@@ -35,7 +34,7 @@ func (s *Solver) runPMM(ctx context.Context, j *judge, limit int) error {
 		s.pmm.StartAt(j.best.y[:f.general])
 	}
 	status, err := s.nested(j, orthant.PMM, limit, func(settings orthant.Settings) (orthant.Report, error) {
-		return s.pmm.Solve(ctx, x, p, settings)
+		return s.pmm.Solve(j.ctx, x, p, settings)
 	})
 	clear(j.trial.x)
 	clear(j.trial.y)

@@ -74,10 +74,10 @@ func (p *polisher) guess() (changes int) {
 			margin = -tie
 		}
 		switch v += p.at.y[i]; {
-		case p.lower[i] == p.upper[i], v < p.lower[i]-margin:
-			side = p.lower[i]
-		case v > p.upper[i]+margin:
-			side = p.upper[i]
+		case p.Lower[i] == p.Upper[i], v < p.Lower[i]-margin:
+			side = p.Lower[i]
+		case v > p.Upper[i]+margin:
+			side = p.Upper[i]
 		default:
 			p.at.y[i] = 0
 		}

@@ -19,12 +19,14 @@ type scaling struct {
 }
 
 // equilibrate returns the scaling of a form. Ruiz's method alone would keep a trace
-// of the form's units, so it starts from factors that have none.
+// of the form's units, so it starts from the geometric means, which have none. Package pmm
+// starts there too, but goes on to rows of unit length, and leaves P out.
 func equilibrate(f *form) scaling {
 	m, n := f.dims()
 	s := scaling{ones(m), ones(n), 1}
 	if a, ok := f.a.(*linop.Sparse); ok {
-		s.balanceLogarithms(f, a)
+		rows := operand.RowsOf(a)
+		operand.Balance(s.row, s.col, &rows, f.groups, passes(f))
 	}
 	s.ruiz(f, false)
 	s.normalize(f)
@@ -36,53 +38,17 @@ func equilibrate(f *form) scaling {
 }
 
 // passes returns how many passes over its matrices a form can afford.
-func passes(f *form, most int) int {
-	const work = 1 << 24
-	return min(max(int(work/(linop.Cost(f.a)+linop.Cost(f.p)+1)), 2), most)
-}
-
-// balanceLogarithms brings the geometric mean of each row and column near one.
-func (s *scaling) balanceLogarithms(f *form, a *linop.Sparse) {
-	start, index, values := a.RawCSR()
-	logs := make([]float64, start[f.general])
-	for k := range logs {
-		logs[k] = math.Log(math.Abs(values[k]))
-	}
-	shift, sum, count := make([]float64, len(s.col)), make([]float64, len(s.col)), make([]float64, len(s.col))
-	for range passes(f, 10) {
-		clear(sum)
-		clear(count)
-		for lo, hi := range f.groups {
-			var mean, entries float64
-			for k := start[lo]; k < start[hi]; k++ {
-				if values[k] != 0 {
-					mean, entries = mean+logs[k]-shift[index[k]], entries+1
-				}
-			}
-			mean /= max(entries, 1)
-			for k := start[lo]; k < start[hi]; k++ {
-				if values[k] != 0 {
-					sum[index[k]] += logs[k] - mean
-					count[index[k]]++
-				}
-			}
-			kernel.Fill(s.row[lo:hi], math.Exp(-mean))
-		}
-		for j := range shift {
-			shift[j] = sum[j] / max(count[j], 1)
-		}
-	}
-	for j := range shift {
-		s.col[j] = math.Exp(-shift[j])
-	}
+func passes(f *form) int {
+	const work, least, most = 1 << 24, 2, 10
+	return min(max(int(work/(linop.Cost(f.a)+linop.Cost(f.p)+1)), least), most)
 }
 
 // groups yields the ranges of general rows that must share a factor: each block, and
 // each other row.
 func (f *form) groups(yield func(lo, hi int) bool) {
-	blocks := f.blocks
+	blocks := f.Blocks
 	for lo, hi := 0, 1; lo < f.general; lo, hi = hi, hi+1 {
-		if f.inBlock[lo] {
+		if f.InBlock[lo] {
 			hi, blocks = lo+blocks[0].Cone.Len(), blocks[1:]
 		}
 		if !yield(lo, hi) {
@@ -95,7 +61,7 @@ func (f *form) groups(yield func(lo, hi int) bool) {
 // root of its largest entry. The rows of the bounds take no part.
 func (s *scaling) ruiz(f *form, withP bool) {
 	ofRows, ofCols := make([]float64, len(s.row)), make([]float64, len(s.col))
-	for range passes(f, 10) {
+	for range passes(f) {
 		clear(s.row[f.general:])
 		clear(ofCols)
 		if withP {
@@ -175,7 +141,7 @@ func (s *scaling) normalize(f *form) {
 	m, n := f.dims()
 	sides, slopes, curvatures := make([]float64, 2*m), make([]float64, n), make([]float64, n)
 	for i, r := range s.row {
-		sides[2*i], sides[2*i+1] = r*f.lower[i], r*f.upper[i]
+		sides[2*i], sides[2*i+1] = r*f.Lower[i], r*f.Upper[i]
 	}
 	kernel.Mul(slopes, s.col, f.q)
 	raiseToNorms(f.p, curvatures, curvatures, s.col, s.col)

@@ -2,7 +2,6 @@ package conic
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"math"
 
@@ -27,31 +26,31 @@ const (
 )
 
 // search runs engines until the judge has a verdict, a limit is reached, or all have failed.
-func (s *Solver) search(ctx context.Context, j *judge, engine orthant.Engine) error {
+func (s *Solver) search(j *judge, engine orthant.Engine) error {
 	switch {
 	case j.done():
 		j.m.SetEngine(cmp.Or(engine, orthant.ADMM))
 		return nil
 	case engine == orthant.PMM:
-		return s.runPMM(ctx, j, 0)
+		return s.runPMM(j, 0)
 	case engine == orthant.Interior:
 		if !s.runInterior(j, inf) {
 			return check.Errorf(orthant.ErrTooLarge, "the problem", check.Whole, "needs more than %s of memory for the interior-point method; admm needs far less", memory.Size(memoryShare*memory.Total()))
 		}
 		return nil
 	case engine == orthant.ADMM || !operand.Stored(s.form.a):
-		return s.runADMM(ctx, j, untilStalled(j, longAlone))
+		return s.runADMM(j, untilStalled(j, longAlone))
 	}
 	// With cones, ADMM has no active set to finish on, and wins only from a warm start or
 	// where a factorization is dear.
-	if len(s.form.blocks) > 0 && !s.warm && s.form.fitsInterior() && s.runInterior(j, cheapFlops) {
+	if len(s.form.Blocks) > 0 && !s.warm && s.form.fitsInterior() && s.runInterior(j, cheapFlops) {
 		if j.done() {
 			return nil
 		}
-		return s.persist(ctx, j)
+		return s.persist(j)
 	}
-	for _, stage := range [...]func(context.Context, *judge) error{s.beginByADMM, s.goOnByPMM, s.goOnByInterior, s.persist} {
-		if err := stage(ctx, j); err != nil || j.done() {
+	for _, stage := range [...]func(*judge) error{s.beginByADMM, s.goOnByPMM, s.goOnByInterior, s.persist} {
+		if err := stage(j); err != nil || j.done() {
 			return err
 		}
 	}
@@ -72,10 +71,10 @@ func untilStalled(j *judge, long int) func(iterations int) bool {
 }
 
 // beginByADMM runs ADMM for as long as it promises to finish before Newton's method would.
-func (s *Solver) beginByADMM(ctx context.Context, j *judge) error {
+func (s *Solver) beginByADMM(j *judge) error {
 	s.splitting.prepare(&s.model, j)
 	budget, mark, markedAt := s.patience(), j.record.Worst(), 0
-	return s.runADMM(ctx, j, func(iterations int) bool {
+	return s.runADMM(j, func(iterations int) bool {
 		if iterations < markedAt+budget/2 {
 			return false
 		}
@@ -100,27 +99,27 @@ func (s *Solver) patience() int {
 
 // goOnByPMM hands over a point that is near enough for its active set to be nearly right,
 // or one that the interior-point method cannot take.
-func (s *Solver) goOnByPMM(ctx context.Context, j *judge) error {
-	if len(s.form.blocks) > 0 {
+func (s *Solver) goOnByPMM(j *judge) error {
+	if len(s.form.Blocks) > 0 {
 		return nil
 	}
 	if !s.form.isSparse() || s.splitting.direct.factor == nil {
-		return s.runPMM(ctx, j, 0)
+		return s.runPMM(j, 0)
 	}
 	if j.record.Worst() < near {
-		return s.runPMM(ctx, j, finishingSteps)
+		return s.runPMM(j, finishingSteps)
 	}
 	return nil
 }
 
 // persist gives the problem back to the engines that have no end of their own.
-func (s *Solver) persist(ctx context.Context, j *judge) error {
-	if len(s.form.blocks) == 0 {
-		if err := s.runPMM(ctx, j, lastSteps); err != nil || j.done() {
+func (s *Solver) persist(j *judge) error {
+	if len(s.form.Blocks) == 0 {
+		if err := s.runPMM(j, lastSteps); err != nil || j.done() {
 			return err
 		}
 	}
-	return s.runADMM(ctx, j, untilStalled(j, longLast))
+	return s.runADMM(j, untilStalled(j, longLast))
 }
 
 // nested runs an engine as a part of the solve, with at most limit iterations if that is
@@ -131,7 +130,7 @@ func (s *Solver) nested(j *judge, engine orthant.Engine, limit int, run func(ort
 		return orthant.IterationLimit, nil
 	}
 	j.m.SetEngine(engine)
-	j.resetClaims()
+	j.rays = nil
 	settings, counted := j.m.Inner(j.m.Tolerance()), 0
 	if limit > 0 {
 		settings.MaxIterations = min(settings.MaxIterations, limit)

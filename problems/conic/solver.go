@@ -67,15 +67,15 @@ func (s *Solver) solve(ctx context.Context, m *monitor.Monitor, engine orthant.E
 	if i := s.form.crossed(); i >= 0 {
 		return s.infeasible(m, newPoint(s.form).y, []int{i}), nil
 	}
-	j := newJudge(s.form, s.model.scaling, m, s.last)
-	if err := s.search(ctx, j, engine); err != nil {
+	j := newJudge(ctx, m, s.form, s.model.scaling, s.last)
+	if err := s.search(j, engine); err != nil {
 		return Result{}, err
 	}
 	switch j.verdict {
 	case orthant.Infeasible:
 		return s.conflicting(j), nil
 	case orthant.Unbounded:
-		return s.seekFeasiblePoint(ctx, j, engine)
+		return s.seekFeasiblePoint(j, engine)
 	}
 	const exact = 1e-12 // no polish would improve on it
 	if j.verdict == orthant.Optimal && j.record.Worst() > exact && !s.splitting.stale {
@@ -123,7 +123,7 @@ func (s *Solver) carryOver(f *form) {
 
 func (s *Solver) checkEngine(engine orthant.Engine) error {
 	fit := []orthant.Engine{orthant.ADMM}
-	if len(s.form.blocks) == 0 && operand.Stored(s.form.a) {
+	if len(s.form.Blocks) == 0 && operand.Stored(s.form.a) {
 		fit = append(fit, orthant.PMM)
 	}
 	if s.form.fitsInterior() {
@@ -134,15 +134,15 @@ func (s *Solver) checkEngine(engine orthant.Engine) error {
 
 // seekFeasiblePoint finishes a solve that has found a ray of descent. The problem is
 // unbounded only if it also has a feasible point, so it is solved again with no objective.
-func (s *Solver) seekFeasiblePoint(ctx context.Context, found *judge, engine orthant.Engine) (Result, error) {
+func (s *Solver) seekFeasiblePoint(found *judge, engine orthant.Engine) (Result, error) {
 	m, plain := found.m, &Solver{n: s.n, rowsM: s.rowsM, rowsG: s.rowsG, data: s.data, newMatrices: true}
 	plain.data.p, plain.data.q, plain.data.constant = operand.Zero(s.n, s.n), make([]float64, s.n), 0
 	plain.setUp()
 	if err := plain.model.checkRange(); err != nil {
 		return Result{}, err
 	}
-	j := newJudge(plain.form, plain.model.scaling, m, plain.last)
-	if err := plain.search(ctx, j, engine); err != nil {
+	j := newJudge(found.ctx, m, plain.form, plain.model.scaling, plain.last)
+	if err := plain.search(j, engine); err != nil {
 		return Result{}, err
 	}
 	switch j.verdict {

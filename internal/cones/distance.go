@@ -1,4 +1,6 @@
-package conic
+// Package cones holds the set in which a conic program's rows must lie: a product of
+// intervals and cones.
+package cones
 
 import (
 	"math"
@@ -26,17 +28,17 @@ func plain(cone prox.Cone) prox.Cone {
 	return cone
 }
 
-// project replaces v with its projection, or with NaNs if the cone fails.
-func project(cone prox.Cone, v []float64) {
+// Project replaces v with its projection, or with NaNs if the cone fails.
+func Project(cone prox.Cone, v []float64) {
 	if cone.Prox(v, v, 1) != nil {
 		kernel.Fill(v, math.NaN())
 	}
 }
 
-// violation returns how far s lies from a cone, relative to the given sizes of its
+// Violation returns how far s lies from a cone, relative to the given sizes of its
 // entries. So that a large entry cannot hide a small one, it first evens the sizes
 // out, by a map that takes the cone onto itself. It overwrites s and sizes.
-func violation(cone prox.Cone, s, sizes []float64) float64 {
+func Violation(cone prox.Cone, s, sizes []float64) float64 {
 	const depth = 1e-100 // stands in for a size of zero
 	size := kernel.NormInf(sizes)
 	if size == 0 {
@@ -47,7 +49,7 @@ func violation(cone prox.Cone, s, sizes []float64) float64 {
 	}
 	size = evenOut(cone, s, sizes)
 	copy(sizes, s)
-	project(cone, s)
+	Project(cone, s)
 	kernel.Axpy(s, -1, sizes)
 	return kernel.NormInf(s) / size
 }
