@@ -104,3 +104,11 @@ func (s *script) run(t *testing.T, l testutil.Launcher, n int, folder string) {
 		})
 	}
 }
+
+// eachMPI runs a test under every MPI that is installed, which is too slow for -short.
+func eachMPI(t *testing.T, test func(*testing.T, testutil.Launcher)) {
+	if testing.Short() {
+		t.Skip("starting MPI is slow")
+	}
+	testutil.EachMPI(t, test)
+}

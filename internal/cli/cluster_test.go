@@ -94,7 +94,7 @@ func TestClusterReachesTheOptimum(t *testing.T) {
 		_, want, _ := strings.Cut(invoke(t, inFolder(folder, line)...).stdout, "nonzeros")
 		s.exits(line, exitSolved, want)
 	}
-	testutil.EachMPI(t, func(t *testing.T, l testutil.Launcher) {
+	eachMPI(t, func(t *testing.T, l testutil.Launcher) {
 		for n := 1; n <= 3; n++ {
 			s.run(t, l, n, folder)
 		}
@@ -156,13 +156,13 @@ func TestClusterHardCases(t *testing.T) {
 	} {
 		s.exits(line, exitUsage, mention)
 	}
-	testutil.EachMPI(t, func(t *testing.T, l testutil.Launcher) { s.run(t, l, 3, folder) })
+	eachMPI(t, func(t *testing.T, l testutil.Launcher) { s.run(t, l, 3, folder) })
 }
 
 func TestClusterFailsAsOne(t *testing.T) {
 	folder := clusterFiles(t)
 	lasso := func(file string) []string { return []string{"orthant", "lasso", filepath.Join(folder, file), "--mpi"} }
-	testutil.EachMPI(t, func(t *testing.T, l testutil.Launcher) {
+	eachMPI(t, func(t *testing.T, l testutil.Launcher) {
 		if o := ended(t, l.Command(t, onRanks(2, lasso("bad.csv")...)...)).exits(exitFailed); strings.Count(o.stderr, "line 61") != 1 {
 			t.Errorf("want the message once, in\n%s", o.stderr)
 		}
@@ -179,7 +179,7 @@ func TestRanksSeeDifferentFilesByOneName(t *testing.T) {
 }
 
 func TestClusterInterrupt(t *testing.T) {
-	testutil.EachMPI(t, func(t *testing.T, l testutil.Launcher) {
+	eachMPI(t, func(t *testing.T, l testutil.Launcher) {
 		for _, target := range []string{"one rank", "mpiexec"} {
 			folder := t.TempDir()
 			pid, out := filepath.Join(folder, "pid"), filepath.Join(folder, "x.csv")
