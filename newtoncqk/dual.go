@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/dualroot"
-	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
@@ -12,15 +11,12 @@ import (
 type dual struct {
 	*engine
 	table *table
-	block *kernel.Knapsack // the whole table, if it is so short that a sweep would cost more than its kernel
+	block block // the whole table, if it is so short that a sweep would cost more than its kernel
 }
 
 func (e *engine) dual(t *table) dual {
-	switch {
-	case t.n > blockSize:
+	if t.n > blockSize {
 		return dual{e, t, nil}
-	case t == &e.input:
-		return dual{e, t, e.firstWorker().readInput(t)}
 	}
 	return dual{e, t, e.firstWorker().read(t, 0, t.n)}
 }

@@ -24,6 +24,7 @@ type engine struct {
 	rescaled     rescaled
 	breakpoints  medianSearch
 	nonzeros     nonzeros
+	widened      []float64 // a short ball of float32
 
 	job     job
 	parts   []part
@@ -72,7 +73,8 @@ func (e *engine) end(err error) (Result, error) {
 	if e.names != nil {
 		e.input.columns = [columnCount]column{}
 		for _, w := range e.workers {
-			w.release()
+			w.wide.release()
+			w.narrow.release()
 		}
 	}
 	e.call = call{}

@@ -104,7 +104,7 @@ func (e *engine) filterBlock(w *worker, p *part, from, to int) {
 		for k := range w.marks {
 			w.marks[k] &^= w.others[k]
 		}
-		excess, count := kernel.Excess(b.y.read(&w.converted[colA], from, to), bracket.to, 0, b.abs)
+		excess, count := b.excess(from, to, bracket.to)
 		p.addBlock(kernel.KnapsackSums{Value: excess, Slope: count})
 	}
 	offsets := w.marked(to - from)
@@ -113,6 +113,14 @@ func (e *engine) filterBlock(w *worker, p *part, from, to int) {
 			w.index = append(w.index, from+int(i))
 		}
 	}
+}
+
+// excess returns the excess of y[from:to] over bound, and how many entries have one.
+func (b *ball) excess(from, to int, bound float64) (sum, count float64) {
+	if b.y.wide != nil {
+		return kernel.Excess(b.y.wide[from:to], bound, 0, b.abs)
+	}
+	return kernel.Excess(b.y.narrow[from:to], bound, 0, b.abs)
 }
 
 // clearsEarly reports whether the filter of a sparse answer clears the output as it
@@ -172,8 +180,4 @@ func clearPart[T Float](x []T, from, to int) {
 	}
 }
 
-func (e *engine) cutBlock(w *worker, _ *part, from, to int) {
-	x := e.target(w, from, to)
-	kernel.Cut(x, e.ball.y.read(&w.converted[colA], from, to), e.job.at.Hi, e.job.at.Lo, e.ball.abs)
-	e.commit(x, from)
-}
+func (e *engine) cutBlock(w *worker, _ *part, from, to int) { e.cut(w, from, to, e.job.at) }

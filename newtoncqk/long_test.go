@@ -58,15 +58,21 @@ func longPoints[T newtoncqk.Float](t *testing.T) {
 }
 
 func TestOutputPastTheCache(t *testing.T) {
+	t.Run("float64", outputPastTheCache[float64])
+	t.Run("float32", outputPastTheCache[float32])
+}
+
+func outputPastTheCache[T newtoncqk.Float](t *testing.T) {
 	const n = 1<<20 + 3
-	y, x := testutil.Vector(testutil.Rand(1), n), slices.Repeat(vector{7}, n+1)[1:]
-	r, err := new(solver).Simplex(x, y, 1)
+	var s newtoncqk.Solver[T]
+	y, x := cqktest.Convert[T](testutil.Vector(testutil.Rand(1), n)), slices.Repeat([]T{7}, n+1)[1:]
+	r, err := s.Simplex(x, y, 1)
 	testutil.Must(t, cmp.Or(err, cqktest.Optimal(cqktest.SimplexProblem(y, 1), x, r.Multiplier)))
 
-	p := cqktest.Knapsacks[3].Make(testutil.Rand(1), n)
-	r, err = new(solver).Knapsack(x, p)
+	p := cqktest.ConvertProblem[T](cqktest.Knapsacks[3].Make(testutil.Rand(1), n))
+	r, err = s.Knapsack(x, p)
 	testutil.Must(t, cmp.Or(err, cqktest.Optimal(p, x, r.Multiplier)))
-	if _, err = new(solver).Knapsack(p.A, p); err != nil || !slices.Equal(p.A, x) {
+	if _, err = s.Knapsack(p.A, p); err != nil || !slices.Equal(p.A, x) {
 		t.Errorf("the solution in place differs, with the error %v", err)
 	}
 }

@@ -22,27 +22,21 @@ type nonzeros struct {
 
 // target returns the place to put entries [from, to) of the solution, which must
 // then be given to commit.
-func (e *engine) target(w *worker, from, to int) []float64 {
-	if e.out.wide != nil {
-		return e.out.wide[from:to]
+func (s *workspace[T]) target(e *engine, from, to int) []T {
+	if !e.out.sparse {
+		return sliceOf[T](&e.out.vector)[from:to]
 	}
-	w.solution = kernel.Resize(w.solution, to-from)
-	return w.solution
+	s.solution = kernel.Resize(s.solution, to-from)
+	return s.solution
 }
 
-// commit delivers a block of the solution, and reports whether the caller's type
-// can hold it. Sparse output takes its blocks in order.
-func (e *engine) commit(x []float64, from int) (fits bool) {
-	switch {
-	case e.out.sparse:
+// commit delivers a block of the solution. Sparse output takes its blocks in order.
+func commit[T Float](e *engine, x []T, from int) {
+	if e.out.sparse {
 		for i, v := range x {
-			e.put(from+i, v)
+			e.put(from+i, float64(v))
 		}
-	case e.out.single:
-		kernel.Narrow(e.out.narrow[from:], x)
-		return kernel.Peak(x, true) <= math.MaxFloat32
 	}
-	return true
 }
 
 // put delivers one entry of the solution.
@@ -73,10 +67,7 @@ func (e *engine) write(m multiplier) error {
 	e.result.Multiplier = m.Hi
 	var overflows bool
 	if n := e.input.n; n <= blockSize {
-		w := e.firstWorker()
-		x := e.target(w, 0, n)
-		w.readInput(&e.input).Solution(x, m.Hi, m.Lo)
-		overflows = !e.commit(x, 0)
+		overflows = e.writePart(e.firstWorker(), 0, n, m)
 	} else {
 		overflows = e.deliver(job{visit: (*engine).writeBlock, n: n, at: m}).invalid
 	}
@@ -87,13 +78,42 @@ func (e *engine) write(m multiplier) error {
 }
 
 func (e *engine) writeBlock(w *worker, p *part, from, to int) {
-	x, m := e.target(w, from, to), e.job.at
-	if k := w.read(&e.input, from, to); len(e.out.wide) >= uncachedFrom && &x[0] != &k.A[0] {
-		k.SolutionUncached(x, m.Hi, m.Lo)
-	} else {
-		k.Solution(x, m.Hi, m.Lo)
+	p.invalid = e.writePart(w, from, to, e.job.at) || p.invalid
+}
+
+// writePart delivers entries [from, to) of x(λ), and reports whether one is too
+// large for the caller's type.
+func (e *engine) writePart(w *worker, from, to int, m multiplier) (overflows bool) {
+	if e.out.single {
+		return w.narrow.write(e, from, to, m)
 	}
-	p.invalid = !e.commit(x, from) || p.invalid
+	return w.wide.write(e, from, to, m)
+}
+
+func (s *workspace[T]) write(e *engine, from, to int, m multiplier) (overflows bool) {
+	x, k := s.target(e, from, to), s.read(&e.input, from, to)
+	if e.out.len() >= uncachedFrom && &x[0] != &k.A[0] {
+		overflows = k.SolutionUncached(x, m.Hi, m.Lo)
+	} else {
+		overflows = k.Solution(x, m.Hi, m.Lo)
+	}
+	commit(e, x, from)
+	return overflows
+}
+
+// cut delivers entries [from, to) of the solution of a ball with the threshold θ.
+func (e *engine) cut(w *worker, from, to int, theta multiplier) {
+	if e.out.single {
+		w.narrow.cut(e, from, to, theta)
+	} else {
+		w.wide.cut(e, from, to, theta)
+	}
+}
+
+func (s *workspace[T]) cut(e *engine, from, to int, theta multiplier) {
+	x := s.target(e, from, to)
+	kernel.Cut(x, sliceOf[T](&e.ball.y)[from:to], theta.Hi, theta.Lo, e.ball.abs)
+	commit(e, x, from)
 }
 
 // putAll delivers the solution an entry at a time.

@@ -102,7 +102,7 @@ func (e *engine) sampleBracket(target float64) interval {
 func (e *engine) undecidedShare(from, to float64) float64 {
 	w, t, count := e.firstWorker(), &e.sample, 0
 	for start := 0; start < t.n; start += blockSize {
-		k := w.read(t, start, min(start+blockSize, t.n))
+		k := w.wide.read(t, start, min(start+blockSize, t.n))
 		k.Fold(w.marks[:], from, to)
 		for _, word := range w.marks[:kernel.Words(len(k.A))] {
 			count += bits.OnesCount64(word)
@@ -118,12 +118,12 @@ func (e *engine) standardError(m multiplier) float64 {
 	w, t, run := e.firstWorker(), &e.sample, e.runs.length
 	var squares, previous float64
 	for from := 0; from < t.n; from += blockSize {
-		k := w.read(t, from, min(from+blockSize, t.n))
-		w.solution = kernel.Resize(w.solution, len(k.A))
-		k.Solution(w.solution, m.Hi, m.Lo)
+		k := w.wide.read(t, from, min(from+blockSize, t.n))
+		w.wide.solution = kernel.Resize(w.wide.solution, len(k.A))
+		k.Solution(w.wide.solution, m.Hi, m.Lo)
 		for start := 0; start < len(k.A); start += run {
 			sum := 0.0
-			for i, x := range w.solution[start : start+run] {
+			for i, x := range w.wide.solution[start : start+run] {
 				if t.abs {
 					x = math.Abs(x)
 				}

@@ -71,7 +71,7 @@ func (e *engine) project() error {
 // loadBall states e.ball as a knapsack problem.
 func (e *engine) loadBall() {
 	b := &e.ball
-	e.input.shape = shape{n: b.y.len(), abs: b.abs, masks: !b.abs}
+	e.input.given, e.input.shape = true, shape{n: b.y.len(), abs: b.abs, masks: !b.abs}
 	e.input.columns = [columnCount]column{
 		colD: {constant: 1}, colA: {vector: b.y}, colB: {constant: 1}, colUpper: {constant: math.Inf(1)},
 	}
@@ -83,14 +83,12 @@ func (e *engine) loadBall() {
 
 // projectShort runs Newton over all of y.
 func (e *engine) projectShort(b *ball, guess hint) bool {
-	w := e.firstWorker()
-	y := b.y.read(&w.converted[colA], 0, b.y.len())
+	y := b.y.widened(&e.widened)
 	theta, steps := (&entries{y: y, abs: b.abs}).threshold(b.radius, guess)
 	if steps == 0 {
 		return false
 	}
 	e.result = Result{Multiplier: 0 - theta.Hi, Iterations: steps, Passes: e.result.Passes + 1 + steps}
-	x := e.target(w, 0, len(y))
-	kernel.Cut(x, y, theta.Hi, theta.Lo, b.abs)
-	return e.commit(x, 0)
+	e.cut(e.firstWorker(), 0, len(y), theta)
+	return true
 }

@@ -81,7 +81,7 @@ func (s *Solver[T]) Knapsack(dst []T, p Problem[T]) (Result, error) {
 
 func loadProblem[T Float](e *engine, p *Problem[T]) {
 	t := &e.input
-	t.shape = shape{n: len(p.A), weighted: p.W != nil || p.AllW.set}
+	t.given, t.shape = true, shape{n: len(p.A), weighted: p.W != nil || p.AllW.set}
 	point(&t.columns[colA].vector, p.A)
 	loadColumn(e, colD, p.D, p.AllD, 1)
 	loadColumn(e, colB, p.B, p.AllB, 1)

@@ -72,11 +72,11 @@ type part struct {
 
 // A worker is the private memory of one thread.
 type worker struct {
-	blockReader
+	wide   workspace[float64]
+	narrow workspace[float32]
 	harvest
 	marks, others [filterBlock / 64]uint64 // bit sets
 	offsets       []int32
-	solution      []float64
 }
 
 // A harvest holds variables that a sweep has set aside.

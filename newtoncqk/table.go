@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
 
 // A vector is a slice of either float type. With it, only the surface of the
@@ -21,8 +22,11 @@ func vectorOf[T Float](x []T) (v vector) {
 // point makes v refer to x. On short input it is much faster than assigning a
 // whole vector, whose wide loads must wait for the narrow stores that built it.
 func point[T Float](v *vector, x []T) {
-	v.wide, _ = any(x).([]float64)
-	v.narrow, _ = any(x).([]float32)
+	if scalar.IsSingle[T]() {
+		v.wide, v.narrow = nil, any(x).([]float32)
+	} else {
+		v.wide, v.narrow = any(x).([]float64), nil
+	}
 }
 
 func (v *vector) len() int { return len(v.wide) + len(v.narrow) }
@@ -39,13 +43,21 @@ func (v *vector) at(i int) float64 {
 	return float64(v.narrow[i])
 }
 
-// read returns v[from:to], by way of buffer if it must be converted.
-func (v *vector) read(buffer *[]float64, from, to int) []float64 {
-	if v.narrow == nil {
-		return v.wide[from:to]
+// sliceOf returns the slice that v refers to, or nil if that is not of T.
+func sliceOf[T Float](v *vector) []T {
+	if scalar.IsSingle[T]() {
+		return *any(&v.narrow).(*[]T)
 	}
-	*buffer = kernel.Resize(*buffer, to-from)
-	kernel.Widen(*buffer, v.narrow[from:to])
+	return *any(&v.wide).(*[]T)
+}
+
+// widened returns v, by way of buffer if it must be converted.
+func (v *vector) widened(buffer *[]float64) []float64 {
+	if v.narrow == nil {
+		return v.wide
+	}
+	*buffer = kernel.Resize(*buffer, len(v.narrow))
+	kernel.Widen(*buffer, v.narrow)
 	return *buffer
 }
 
@@ -73,10 +85,12 @@ const (
 	columnCount
 )
 
-// A table is a set of knapsack variables: the caller's, or some drawn from them.
+// A table is a set of knapsack variables: the caller's, or some drawn from them,
+// which are always float64.
 type table struct {
 	shape
 	columns [columnCount]column
+	given   bool // the caller's, which stay the same for the whole call
 
 	// The variables that a bracket has decided add a linear term to φ: folded,
 	// taken at λ = origin.
@@ -99,57 +113,6 @@ func (t *table) adopt(source *table, values *[columnCount][]float64) {
 	for c := range t.columns {
 		t.columns[c] = column{vector{wide: values[c]}, source.columns[c].constant}
 	}
-}
-
-// A blockReader presents any table to the kernels, a block at a time, as slices
-// of float64.
-type blockReader struct {
-	block     kernel.Knapsack
-	whole     *table // the table that block is all of, if readInput made it
-	converted [columnCount][]float64
-	constants [columnCount][]float64 // filled once, and again only if the constant changes
-}
-
-// readInput is read for the whole of a table that stays the same until release. It
-// does nothing if that was the last thing read.
-func (r *blockReader) readInput(t *table) *kernel.Knapsack {
-	if r.whole != t {
-		r.read(t, 0, t.n)
-		r.whole = t
-	}
-	return &r.block
-}
-
-// release lets go of the caller's memory.
-func (r *blockReader) release() { r.block, r.whole = kernel.Knapsack{}, nil }
-
-func (r *blockReader) read(t *table, from, to int) *kernel.Knapsack {
-	k := &r.block
-	r.whole = nil
-	k.W, k.Abs = nil, t.abs
-	for c, dst := range &[...]*[]float64{colD: &k.D, colA: &k.A, colB: &k.B, colW: &k.W, colLower: &k.Lower, colUpper: &k.Upper} {
-		if source := &t.columns[c]; len(source.wide) > 0 {
-			*dst = source.wide[from:to]
-		} else if c != colW || t.weighted {
-			*dst = r.convert(source, c, from, to)
-		}
-	}
-	return k
-}
-
-// convert returns a part of a column that is float32 or constant.
-func (r *blockReader) convert(source *column, c, from, to int) []float64 {
-	n := to - from
-	if source.len() > 0 || n == 0 {
-		return source.read(&r.converted[c], from, to)
-	}
-	filled := r.constants[c]
-	if len(filled) < n || math.Float64bits(filled[0]) != math.Float64bits(source.constant) {
-		filled = kernel.Resize(filled, n)
-		kernel.Fill(filled, source.constant)
-		r.constants[c] = filled
-	}
-	return filled[:n]
 }
 
 // A variable is one row of a table.

@@ -13,8 +13,8 @@ import (
 // where shrink moves its first argument toward zero by at most its second. All
 // slices have one length, except that W may be nil, for zeros. Where a method
 // takes hi and lo, λ is their unevaluated sum.
-type Knapsack struct {
-	D, A, B, W, Lower, Upper []float64
+type Knapsack[T Float] struct {
+	D, A, B, W, Lower, Upper []T
 
 	// Abs reads |A| for A, and gives the solution the signs of A. W must be nil.
 	Abs bool
@@ -38,14 +38,14 @@ func ValidVariable(d, a, b, w, lower, upper float64) bool {
 }
 
 // at returns the data of variable i, with Abs applied.
-func (k *Knapsack) at(i int) (d, a, b, w, lower, upper float64) {
-	if a = k.A[i]; k.Abs {
+func (k *Knapsack[T]) at(i int) (d, a, b, w, lower, upper float64) {
+	if a = float64(k.A[i]); k.Abs {
 		a = math.Abs(a)
 	}
 	if k.W != nil {
-		w = k.W[i]
+		w = float64(k.W[i])
 	}
-	return k.D[i], a, k.B[i], w, k.Lower[i], k.Upper[i]
+	return float64(k.D[i]), a, float64(k.B[i]), w, float64(k.Lower[i]), float64(k.Upper[i])
 }
 
 // shrunk returns shrink(a + λb, w), and its side: 1 or −1 where it moves with λ,
@@ -62,7 +62,7 @@ func shrunk(a, b, w, hi, lo float64) (t float64, side int) {
 	return 0, 0
 }
 
-func (k *Knapsack) relaxGo(s *KnapsackSums) bool {
+func (k *Knapsack[T]) relaxGo(s *KnapsackSums) bool {
 	valid := true
 	for i := range k.A {
 		d, a, b, w, lower, upper := k.at(i)
@@ -73,7 +73,7 @@ func (k *Knapsack) relaxGo(s *KnapsackSums) bool {
 	return valid
 }
 
-func (k *Knapsack) evaluateGo(s *KnapsackSums, hi, lo float64) {
+func (k *Knapsack[T]) evaluateGo(s *KnapsackSums, hi, lo float64) {
 	for i := range k.A {
 		d, a, b, w, lower, upper := k.at(i)
 		t, side := shrunk(a, b, w, hi, lo)
@@ -87,7 +87,7 @@ func (k *Knapsack) evaluateGo(s *KnapsackSums, hi, lo float64) {
 	}
 }
 
-func (k *Knapsack) foldGo(s *KnapsackSums, undecided []uint64, from, to float64) bool {
+func (k *Knapsack[T]) foldGo(s *KnapsackSums, undecided []uint64, from, to float64) bool {
 	clear(undecided[:Words(len(k.A))])
 	valid := true
 	for i := range k.A {
@@ -110,7 +110,7 @@ func (k *Knapsack) foldGo(s *KnapsackSums, undecided []uint64, from, to float64)
 	return valid
 }
 
-func (k *Knapsack) solutionGo(dst []float64, hi, lo float64) {
+func (k *Knapsack[T]) solutionGo(dst []T, hi, lo float64) (overflows bool) {
 	for i := range k.A {
 		d, a, b, w, lower, upper := k.at(i)
 		t, _ := shrunk(a, b, w, hi, lo)
@@ -118,11 +118,13 @@ func (k *Knapsack) solutionGo(dst []float64, hi, lo float64) {
 		if k.Abs && k.A[i] < 0 {
 			x = 0 - x // not −x, which would leave negative zeros
 		}
-		dst[i] = x
+		dst[i] = T(x)
+		overflows = overflows || scalar.IsSingle[T]() && !(math.Abs(x) <= math.MaxFloat32)
 	}
+	return overflows
 }
 
-func (k *Knapsack) breakpointGo(hi, lo, direction float64) float64 {
+func (k *Knapsack[T]) breakpointGo(hi, lo, direction float64) float64 {
 	nearest := math.Inf(1)
 	for i := range k.A {
 		d, a, b, w, lower, upper := k.at(i)

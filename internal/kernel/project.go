@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"math"
 	"unsafe"
 )
@@ -10,9 +11,12 @@ import (
 // The passes of the projections run on one thread and cannot be preempted, so
 // callers give them blocks of bounded length.
 
+// Float is the type of the data of a projection. The arithmetic is in float64 either way.
+type Float interface{ float32 | float64 }
+
 // Relax returns the value at λ = 0 and the slope that the block would have with
 // no bounds or weights, and whether every variable is a [ValidVariable].
-func (k *Knapsack) Relax() (s KnapsackSums, valid bool) {
+func (k *Knapsack[T]) Relax() (s KnapsackSums, valid bool) {
 	if !k.vectorized() {
 		valid = k.relaxGo(&s)
 		return s, valid
@@ -21,7 +25,7 @@ func (k *Knapsack) Relax() (s KnapsackSums, valid bool) {
 }
 
 // Evaluate returns the sums at λ.
-func (k *Knapsack) Evaluate(hi, lo float64) (s KnapsackSums) {
+func (k *Knapsack[T]) Evaluate(hi, lo float64) (s KnapsackSums) {
 	if !k.vectorized() {
 		k.evaluateGo(&s, hi, lo)
 		return s
@@ -31,7 +35,7 @@ func (k *Knapsack) Evaluate(hi, lo float64) (s KnapsackSums) {
 
 // Fold returns the sums at λ = from over the variables that are linear in λ on
 // [from, to], and marks the others in a bit set. It also validates, as Relax does.
-func (k *Knapsack) Fold(undecided []uint64, from, to float64) (s KnapsackSums, valid bool) {
+func (k *Knapsack[T]) Fold(undecided []uint64, from, to float64) (s KnapsackSums, valid bool) {
 	undecided = undecided[:Words(len(k.A))]
 	if !k.vectorized() {
 		valid = k.foldGo(&s, undecided, from, to)
@@ -40,32 +44,29 @@ func (k *Knapsack) Fold(undecided []uint64, from, to float64) (s KnapsackSums, v
 	return k.foldVector(undecided, from, to)
 }
 
-// Solution sets dst = x(λ). dst may be one of the block's slices.
-func (k *Knapsack) Solution(dst []float64, hi, lo float64) {
-	if dst = dst[:len(k.A)]; k.vectorized() {
-		k.solutionVector(dst, hi, lo)
-	} else {
-		k.solutionGo(dst, hi, lo)
+// Solution sets dst = x(λ), and reports whether an entry is too large for float32
+// data. dst may be one of the block's slices.
+func (k *Knapsack[T]) Solution(dst []T, hi, lo float64) (overflows bool) {
+	if dst = dst[:len(k.A)]; !k.vectorized() {
+		return k.solutionGo(dst, hi, lo)
 	}
+	return k.solutionVector(dst, hi, lo)
 }
 
 // SolutionUncached is Solution for a part of an array too large for the cache. It
 // does not read what it overwrites.
-func (k *Knapsack) SolutionUncached(dst []float64, hi, lo float64) {
+func (k *Knapsack[T]) SolutionUncached(dst []T, hi, lo float64) (overflows bool) {
 	dst = dst[:len(k.A)]
 	from, to := wholeLines(dst)
 	if !k.vectorized() || from == to {
-		k.Solution(dst, hi, lo)
-		return
+		return k.Solution(dst, hi, lo)
 	}
 	head, body, tail := k.slice(0, from), k.slice(from, to), k.slice(to, len(dst))
-	head.Solution(dst, hi, lo)
-	body.streamVector(dst[from:], hi, lo)
-	tail.Solution(dst[to:], hi, lo)
+	return cmp.Or(head.Solution(dst, hi, lo), body.streamVector(dst[from:], hi, lo), tail.Solution(dst[to:], hi, lo))
 }
 
-func (k *Knapsack) slice(from, to int) Knapsack {
-	part := Knapsack{D: k.D[from:to], A: k.A[from:to], B: k.B[from:to], Lower: k.Lower[from:to], Upper: k.Upper[from:to], Abs: k.Abs}
+func (k *Knapsack[T]) slice(from, to int) Knapsack[T] {
+	part := Knapsack[T]{D: k.D[from:to], A: k.A[from:to], B: k.B[from:to], Lower: k.Lower[from:to], Upper: k.Upper[from:to], Abs: k.Abs}
 	if k.W != nil {
 		part.W = k.W[from:to]
 	}
@@ -74,7 +75,7 @@ func (k *Knapsack) slice(from, to int) Knapsack {
 
 // Breakpoint returns how far λ must move in a direction, 1 or −1, before some Bx
 // changes: +Inf if, and only if, none ever does.
-func (k *Knapsack) Breakpoint(hi, lo, direction float64) float64 {
+func (k *Knapsack[T]) Breakpoint(hi, lo, direction float64) float64 {
 	if !k.vectorized() {
 		return k.breakpointGo(hi, lo, direction)
 	}
@@ -82,7 +83,7 @@ func (k *Knapsack) Breakpoint(hi, lo, direction float64) float64 {
 }
 
 // vectorized reports whether to use the assembly, which checks no bounds itself.
-func (k *Knapsack) vectorized() bool {
+func (k *Knapsack[T]) vectorized() bool {
 	n := len(k.A)
 	if len(k.D) != n || len(k.B) != n || len(k.Lower) != n || len(k.Upper) != n || k.W != nil && len(k.W) != n {
 		panic("kernel: the slices of a Knapsack differ in length")
@@ -104,7 +105,7 @@ func Peak(y []float64, abs bool) float64 {
 
 // Excess returns Σ max(0, y − θ) and the number of its positive terms. A NaN
 // in y makes the sum NaN.
-func Excess(y []float64, hi, lo float64, abs bool) (sum, count float64) {
+func Excess[T Float](y []T, hi, lo float64, abs bool) (sum, count float64) {
 	if level == Go {
 		return excessGo(y, hi, lo, abs)
 	}
@@ -129,7 +130,7 @@ func CutByRank(dst, y []float64, radius float64, abs bool) (theta float64, ok bo
 }
 
 // Cut sets dst = max(0, y − θ), with the signs of y if abs is set. dst may be y.
-func Cut(dst, y []float64, hi, lo float64, abs bool) {
+func Cut[T Float](dst, y []T, hi, lo float64, abs bool) {
 	if dst = dst[:len(y)]; level == Go || len(y) == 0 {
 		cutGo(dst, y, hi, lo, abs)
 	} else {
@@ -138,7 +139,7 @@ func Cut(dst, y []float64, hi, lo float64, abs bool) {
 }
 
 // Above marks in a bit set the entries of y that exceed bound or are NaN.
-func Above[T float32 | float64](set []uint64, y []T, bound T, abs bool) {
+func Above[T Float](set []uint64, y []T, bound T, abs bool) {
 	words := vectorShare(len(y)) / 64
 	aboveWords(set[:words], y, bound, abs, nil, false)
 	aboveGo(set[words:], y[64*words:], bound, abs)
@@ -146,7 +147,7 @@ func Above[T float32 | float64](set []uint64, y []T, bound T, abs bool) {
 
 // AboveAndClear is [Above] and, in the same pass, clear of as many entries of dst,
 // which must not overlap y. With uncached it clears as [ClearUncached] does.
-func AboveAndClear[T float32 | float64](set []uint64, dst, y []T, bound T, abs, uncached bool) {
+func AboveAndClear[T Float](set []uint64, dst, y []T, bound T, abs, uncached bool) {
 	dst = dst[:len(y)]
 	from, to := wholeLines(dst)
 	words := (to - from) / 64
@@ -158,7 +159,7 @@ func AboveAndClear[T float32 | float64](set []uint64, dst, y []T, bound T, abs, 
 	clear(dst[from+64*words:])
 }
 
-func aboveWords[T float32 | float64](set []uint64, y []T, bound T, abs bool, wipe *T, uncached bool) {
+func aboveWords[T Float](set []uint64, y []T, bound T, abs bool, wipe *T, uncached bool) {
 	if len(set) == 0 {
 		return
 	}
@@ -172,7 +173,7 @@ func aboveWords[T float32 | float64](set []uint64, y []T, bound T, abs bool, wip
 
 // ClearUncached is clear for a part of an array too large for the cache. It does
 // not read what it overwrites, and so takes half the time.
-func ClearUncached[T float32 | float64](x []T) {
+func ClearUncached[T Float](x []T) {
 	from, to := wholeLines(x)
 	if from < to {
 		streamVector((*byte)(unsafe.Pointer(&x[from])), (to-from)*int(unsafe.Sizeof(x[0])))
@@ -183,7 +184,7 @@ func ClearUncached[T float32 | float64](x []T) {
 
 // wholeLines returns the part of x that fills cache lines, which the vector code
 // can write past the cache. It is empty if there is no vector code.
-func wholeLines[T float32 | float64](x []T) (from, to int) {
+func wholeLines[T Float](x []T) (from, to int) {
 	const line = 64
 	size := int(unsafe.Sizeof(T(0)))
 	gap := int(-uintptr(unsafe.Pointer(unsafe.SliceData(x))) % line)

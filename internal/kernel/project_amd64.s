@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func relaxPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+// func relaxPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 // Requires: AVX, FMA3
-TEXT ·relaxPlainAVX2(SB), NOSPLIT, $0-88
+TEXT ·relaxPlainAVX2(SB), NOSPLIT, $0-80
 	MOVQ   d+0(FP), AX
 	MOVQ   a+8(FP), CX
 	MOVQ   b+16(FP), DX
@@ -16,28 +16,27 @@ TEXT ·relaxPlainAVX2(SB), NOSPLIT, $0-88
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
 	XORL   R8, R8
 	LEAQ   -4(DI), R9
 	JMP    test2
 
 loop1:
-	VMOVUPD     (AX)(R8*8), Y4
-	VMOVUPD     (CX)(R8*8), Y5
-	VMOVUPD     (DX)(R8*8), Y6
-	VMOVUPD     (SI)(R8*8), Y7
-	VSUBPD      (BX)(R8*8), Y7, Y7
-	VXORPD      Y8, Y8, Y8
-	VFMADD231PD Y8, Y4, Y7
-	VFMADD231PD Y8, Y5, Y7
-	VFMADD231PD Y8, Y6, Y7
-	VSUBPD      c0010000000000000<>+0(SB), Y4, Y9
-	VMINPD      Y7, Y9, Y7
-	VCMPPD      $0x19, Y8, Y7, Y7
-	VORPD       Y7, Y3, Y3
-	VDIVPD      Y4, Y6, Y4
-	VFMADD231PD Y5, Y4, Y0
-	VFMADD231PD Y6, Y4, Y1
+	VMOVUPD     (AX)(R8*8), Y3
+	VMOVUPD     (CX)(R8*8), Y4
+	VMOVUPD     (DX)(R8*8), Y5
+	VMOVUPD     (SI)(R8*8), Y6
+	VSUBPD      (BX)(R8*8), Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	VFMADD231PD Y7, Y3, Y6
+	VFMADD231PD Y7, Y4, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VSUBPD      c0010000000000000<>+0(SB), Y3, Y8
+	VMINPD      Y6, Y8, Y6
+	VCMPPD      $0x19, Y7, Y6, Y6
+	VORPD       Y6, Y2, Y2
+	VDIVPD      Y3, Y5, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VFMADD231PD Y5, Y3, Y1
 	ADDQ        $0x00000004, R8
 
 test2:
@@ -47,45 +46,40 @@ test2:
 	JLE          done3
 	LEAQ         maskWindow<>+32(SB), R9
 	NEGQ         DI
-	VMOVUPD      (R9)(DI*8), Y4
-	VMASKMOVPD   (AX)(R8*8), Y4, Y5
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Y6
-	VBLENDVPD    Y4, Y5, Y6, Y5
-	VMASKMOVPD   (CX)(R8*8), Y4, Y6
-	VMASKMOVPD   (DX)(R8*8), Y4, Y7
-	VMASKMOVPD   (SI)(R8*8), Y4, Y8
-	VMASKMOVPD   (BX)(R8*8), Y4, Y4
-	VSUBPD       Y4, Y8, Y4
-	VXORPD       Y8, Y8, Y8
-	VFMADD231PD  Y8, Y5, Y4
-	VFMADD231PD  Y8, Y6, Y4
-	VFMADD231PD  Y8, Y7, Y4
-	VSUBPD       c0010000000000000<>+0(SB), Y5, Y9
-	VMINPD       Y4, Y9, Y4
-	VCMPPD       $0x19, Y8, Y4, Y4
-	VORPD        Y4, Y3, Y3
-	VDIVPD       Y5, Y7, Y4
-	VFMADD231PD  Y6, Y4, Y0
-	VFMADD231PD  Y7, Y4, Y1
+	VMOVUPD      (R9)(DI*8), Y3
+	VMASKMOVPD   (AX)(R8*8), Y3, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VMASKMOVPD   (CX)(R8*8), Y3, Y5
+	VMASKMOVPD   (DX)(R8*8), Y3, Y6
+	VMASKMOVPD   (SI)(R8*8), Y3, Y7
+	VMASKMOVPD   (BX)(R8*8), Y3, Y3
+	VSUBPD       Y3, Y7, Y3
+	VXORPD       Y7, Y7, Y7
+	VFMADD231PD  Y7, Y4, Y3
+	VFMADD231PD  Y7, Y5, Y3
+	VFMADD231PD  Y7, Y6, Y3
+	VSUBPD       c0010000000000000<>+0(SB), Y4, Y8
+	VMINPD       Y3, Y8, Y3
+	VCMPPD       $0x19, Y7, Y3, Y3
+	VORPD        Y3, Y2, Y2
+	VDIVPD       Y4, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y0
+	VFMADD231PD  Y6, Y3, Y1
 
 done3:
-	VEXTRACTF128 $0x01, Y0, X4
-	VADDPD       X0, X4, X4
-	VUNPCKHPD    X4, X4, X0
-	VADDPD       X0, X4, X4
-	VMOVSD       X4, value+56(FP)
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+56(FP)
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
 	VMOVSD       X0, slope+64(FP)
-	VEXTRACTF128 $0x01, Y2, X0
-	VADDPD       X2, X0, X0
-	VUNPCKHPD    X0, X0, X1
-	VADDPD       X1, X0, X0
-	VMOVSD       X0, magnitude+72(FP)
-	VMOVMSKPD    Y3, AX
-	MOVQ         AX, invalid+80(FP)
+	VMOVMSKPD    Y2, AX
+	MOVQ         AX, invalid+72(FP)
 	VZEROUPPER
 	RET
 
@@ -376,34 +370,35 @@ store2:
 	VZEROUPPER
 	RET
 
-// func solutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func solutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, FMA3
-TEXT ·solutionPlainAVX2(SB), NOSPLIT, $0-80
+TEXT ·solutionPlainAVX2(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Y0
 	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -4(DI), R10
 	JMP          test2
 
 loop1:
-	VMOVUPD     (AX)(R9*8), Y2
-	VMOVUPD     (CX)(R9*8), Y3
-	VMOVUPD     (DX)(R9*8), Y4
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      (BX)(R9*8), Y2, Y2
-	VMINPD      (SI)(R9*8), Y2, Y2
-	VMOVUPD     Y2, (R8)(R9*8)
+	VMOVUPD     (AX)(R9*8), Y3
+	VMOVUPD     (CX)(R9*8), Y4
+	VMOVUPD     (DX)(R9*8), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      (BX)(R9*8), Y3, Y3
+	VMINPD      (SI)(R9*8), Y3, Y3
+	VMOVUPD     Y3, (R8)(R9*8)
 	ADDQ        $0x00000004, R9
 
 test2:
@@ -413,72 +408,77 @@ test2:
 	JLE          done3
 	LEAQ         maskWindow<>+32(SB), R10
 	NEGQ         DI
-	VMOVUPD      (R10)(DI*8), Y2
-	VMASKMOVPD   (AX)(R9*8), Y2, Y3
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Y4
-	VBLENDVPD    Y2, Y3, Y4, Y3
-	VMASKMOVPD   (CX)(R9*8), Y2, Y4
-	VMASKMOVPD   (DX)(R9*8), Y2, Y5
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y0, Y5, Y4
-	VMOVAPD      Y4, Y0
-	VFMADD231PD  Y1, Y5, Y0
-	VDIVPD       Y3, Y0, Y0
-	VMASKMOVPD   (BX)(R9*8), Y2, Y1
+	VMOVUPD      (R10)(DI*8), Y3
+	VMASKMOVPD   (AX)(R9*8), Y3, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VMASKMOVPD   (CX)(R9*8), Y3, Y5
+	VMASKMOVPD   (DX)(R9*8), Y3, Y6
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y0, Y6, Y5
+	VMOVAPD      Y5, Y0
+	VFMADD231PD  Y1, Y6, Y0
+	VDIVPD       Y4, Y0, Y0
+	VMASKMOVPD   (BX)(R9*8), Y3, Y1
 	VMAXPD       Y1, Y0, Y0
-	VMASKMOVPD   (SI)(R9*8), Y2, Y1
+	VMASKMOVPD   (SI)(R9*8), Y3, Y1
 	VMINPD       Y1, Y0, Y0
-	VMASKMOVPD   Y0, Y2, (R8)(R9*8)
+	VMASKMOVPD   Y0, Y3, (R8)(R9*8)
 
 done3:
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
-// func streamSolutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func streamSolutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·streamSolutionPlainAVX2(SB), NOSPLIT, $0-80
+TEXT ·streamSolutionPlainAVX2(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Y0
 	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -8(DI), DI
 	JMP          test2
 
 loop1:
-	VMOVUPD     (AX)(R9*8), Y2
-	VMOVUPD     (CX)(R9*8), Y3
-	VMOVUPD     (DX)(R9*8), Y4
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      (BX)(R9*8), Y2, Y2
-	VMINPD      (SI)(R9*8), Y2, Y2
-	VMOVNTPD    Y2, (R8)(R9*8)
-	VMOVUPD     32(AX)(R9*8), Y2
-	VMOVUPD     32(CX)(R9*8), Y3
-	VMOVUPD     32(DX)(R9*8), Y4
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      32(BX)(R9*8), Y2, Y2
-	VMINPD      32(SI)(R9*8), Y2, Y2
-	VMOVNTPD    Y2, 32(R8)(R9*8)
+	VMOVUPD     (AX)(R9*8), Y3
+	VMOVUPD     (CX)(R9*8), Y4
+	VMOVUPD     (DX)(R9*8), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      (BX)(R9*8), Y3, Y3
+	VMINPD      (SI)(R9*8), Y3, Y3
+	VMOVNTPD    Y3, (R8)(R9*8)
+	VMOVUPD     32(AX)(R9*8), Y3
+	VMOVUPD     32(CX)(R9*8), Y4
+	VMOVUPD     32(DX)(R9*8), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      32(BX)(R9*8), Y3, Y3
+	VMINPD      32(SI)(R9*8), Y3, Y3
+	VMOVNTPD    Y3, 32(R8)(R9*8)
 	ADDQ        $0x00000008, R9
 
 test2:
-	CMPQ R9, DI
-	JLE  loop1
+	CMPQ      R9, DI
+	JLE       loop1
 	SFENCE
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
@@ -618,9 +618,9 @@ DATA c7fefffffffffffff<>+48(SB)/8, $0x7fefffffffffffff
 DATA c7fefffffffffffff<>+56(SB)/8, $0x7fefffffffffffff
 GLOBL c7fefffffffffffff<>(SB), RODATA|NOPTR, $64
 
-// func relaxAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+// func relaxAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 // Requires: AVX, FMA3
-TEXT ·relaxAbsAVX2(SB), NOSPLIT, $0-88
+TEXT ·relaxAbsAVX2(SB), NOSPLIT, $0-80
 	MOVQ   d+0(FP), AX
 	MOVQ   a+8(FP), CX
 	MOVQ   b+16(FP), DX
@@ -630,29 +630,28 @@ TEXT ·relaxAbsAVX2(SB), NOSPLIT, $0-88
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
 	XORL   R8, R8
 	LEAQ   -4(DI), R9
 	JMP    test2
 
 loop1:
-	VMOVUPD     (AX)(R8*8), Y4
-	VMOVUPD     (CX)(R8*8), Y5
-	VMOVUPD     (DX)(R8*8), Y6
-	VANDPD      c7fffffffffffffff<>+0(SB), Y5, Y5
-	VMOVUPD     (SI)(R8*8), Y7
-	VSUBPD      (BX)(R8*8), Y7, Y7
-	VXORPD      Y8, Y8, Y8
-	VFMADD231PD Y8, Y4, Y7
-	VFMADD231PD Y8, Y5, Y7
-	VFMADD231PD Y8, Y6, Y7
-	VSUBPD      c0010000000000000<>+0(SB), Y4, Y9
-	VMINPD      Y7, Y9, Y7
-	VCMPPD      $0x19, Y8, Y7, Y7
-	VORPD       Y7, Y3, Y3
-	VDIVPD      Y4, Y6, Y4
-	VFMADD231PD Y5, Y4, Y0
-	VFMADD231PD Y6, Y4, Y1
+	VMOVUPD     (AX)(R8*8), Y3
+	VMOVUPD     (CX)(R8*8), Y4
+	VMOVUPD     (DX)(R8*8), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVUPD     (SI)(R8*8), Y6
+	VSUBPD      (BX)(R8*8), Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	VFMADD231PD Y7, Y3, Y6
+	VFMADD231PD Y7, Y4, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VSUBPD      c0010000000000000<>+0(SB), Y3, Y8
+	VMINPD      Y6, Y8, Y6
+	VCMPPD      $0x19, Y7, Y6, Y6
+	VORPD       Y6, Y2, Y2
+	VDIVPD      Y3, Y5, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VFMADD231PD Y5, Y3, Y1
 	ADDQ        $0x00000004, R8
 
 test2:
@@ -662,46 +661,41 @@ test2:
 	JLE          done3
 	LEAQ         maskWindow<>+32(SB), R9
 	NEGQ         DI
-	VMOVUPD      (R9)(DI*8), Y4
-	VMASKMOVPD   (AX)(R8*8), Y4, Y5
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Y6
-	VBLENDVPD    Y4, Y5, Y6, Y5
-	VMASKMOVPD   (CX)(R8*8), Y4, Y6
-	VMASKMOVPD   (DX)(R8*8), Y4, Y7
-	VANDPD       c7fffffffffffffff<>+0(SB), Y6, Y6
-	VMASKMOVPD   (SI)(R8*8), Y4, Y8
-	VMASKMOVPD   (BX)(R8*8), Y4, Y4
-	VSUBPD       Y4, Y8, Y4
-	VXORPD       Y8, Y8, Y8
-	VFMADD231PD  Y8, Y5, Y4
-	VFMADD231PD  Y8, Y6, Y4
-	VFMADD231PD  Y8, Y7, Y4
-	VSUBPD       c0010000000000000<>+0(SB), Y5, Y9
-	VMINPD       Y4, Y9, Y4
-	VCMPPD       $0x19, Y8, Y4, Y4
-	VORPD        Y4, Y3, Y3
-	VDIVPD       Y5, Y7, Y4
-	VFMADD231PD  Y6, Y4, Y0
-	VFMADD231PD  Y7, Y4, Y1
+	VMOVUPD      (R9)(DI*8), Y3
+	VMASKMOVPD   (AX)(R8*8), Y3, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VMASKMOVPD   (CX)(R8*8), Y3, Y5
+	VMASKMOVPD   (DX)(R8*8), Y3, Y6
+	VANDPD       c7fffffffffffffff<>+0(SB), Y5, Y5
+	VMASKMOVPD   (SI)(R8*8), Y3, Y7
+	VMASKMOVPD   (BX)(R8*8), Y3, Y3
+	VSUBPD       Y3, Y7, Y3
+	VXORPD       Y7, Y7, Y7
+	VFMADD231PD  Y7, Y4, Y3
+	VFMADD231PD  Y7, Y5, Y3
+	VFMADD231PD  Y7, Y6, Y3
+	VSUBPD       c0010000000000000<>+0(SB), Y4, Y8
+	VMINPD       Y3, Y8, Y3
+	VCMPPD       $0x19, Y7, Y3, Y3
+	VORPD        Y3, Y2, Y2
+	VDIVPD       Y4, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y0
+	VFMADD231PD  Y6, Y3, Y1
 
 done3:
-	VEXTRACTF128 $0x01, Y0, X4
-	VADDPD       X0, X4, X4
-	VUNPCKHPD    X4, X4, X0
-	VADDPD       X0, X4, X4
-	VMOVSD       X4, value+56(FP)
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+56(FP)
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
 	VMOVSD       X0, slope+64(FP)
-	VEXTRACTF128 $0x01, Y2, X0
-	VADDPD       X2, X0, X0
-	VUNPCKHPD    X0, X0, X1
-	VADDPD       X1, X0, X0
-	VMOVSD       X0, magnitude+72(FP)
-	VMOVMSKPD    Y3, AX
-	MOVQ         AX, invalid+80(FP)
+	VMOVMSKPD    Y2, AX
+	MOVQ         AX, invalid+72(FP)
 	VZEROUPPER
 	RET
 
@@ -956,39 +950,40 @@ store2:
 	VZEROUPPER
 	RET
 
-// func solutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func solutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, FMA3
-TEXT ·solutionAbsAVX2(SB), NOSPLIT, $0-80
+TEXT ·solutionAbsAVX2(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Y0
 	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -4(DI), R10
 	JMP          test2
 
 loop1:
-	VMOVUPD     (AX)(R9*8), Y2
-	VMOVUPD     (CX)(R9*8), Y3
-	VMOVUPD     (DX)(R9*8), Y4
-	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      (BX)(R9*8), Y2, Y2
-	VMINPD      (SI)(R9*8), Y2, Y2
-	VMOVUPD     (CX)(R9*8), Y3
-	VANDPD      c8000000000000000<>+0(SB), Y3, Y3
-	VXORPD      Y3, Y2, Y2
-	VADDPD      c0000000000000000<>+0(SB), Y2, Y2
-	VMOVUPD     Y2, (R8)(R9*8)
+	VMOVUPD     (AX)(R9*8), Y3
+	VMOVUPD     (CX)(R9*8), Y4
+	VMOVUPD     (DX)(R9*8), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      (BX)(R9*8), Y3, Y3
+	VMINPD      (SI)(R9*8), Y3, Y3
+	VMOVUPD     (CX)(R9*8), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VMOVUPD     Y3, (R8)(R9*8)
 	ADDQ        $0x00000004, R9
 
 test2:
@@ -998,29 +993,31 @@ test2:
 	JLE          done3
 	LEAQ         maskWindow<>+32(SB), R10
 	NEGQ         DI
-	VMOVUPD      (R10)(DI*8), Y2
-	VMASKMOVPD   (AX)(R9*8), Y2, Y3
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Y4
-	VBLENDVPD    Y2, Y3, Y4, Y3
-	VMASKMOVPD   (CX)(R9*8), Y2, Y4
-	VMASKMOVPD   (DX)(R9*8), Y2, Y5
-	VANDPD       c7fffffffffffffff<>+0(SB), Y4, Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y0, Y5, Y4
-	VMOVAPD      Y4, Y0
-	VFMADD231PD  Y1, Y5, Y0
-	VDIVPD       Y3, Y0, Y0
-	VMASKMOVPD   (BX)(R9*8), Y2, Y1
+	VMOVUPD      (R10)(DI*8), Y3
+	VMASKMOVPD   (AX)(R9*8), Y3, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VMASKMOVPD   (CX)(R9*8), Y3, Y5
+	VMASKMOVPD   (DX)(R9*8), Y3, Y6
+	VANDPD       c7fffffffffffffff<>+0(SB), Y5, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y0, Y6, Y5
+	VMOVAPD      Y5, Y0
+	VFMADD231PD  Y1, Y6, Y0
+	VDIVPD       Y4, Y0, Y0
+	VMASKMOVPD   (BX)(R9*8), Y3, Y1
 	VMAXPD       Y1, Y0, Y0
-	VMASKMOVPD   (SI)(R9*8), Y2, Y1
+	VMASKMOVPD   (SI)(R9*8), Y3, Y1
 	VMINPD       Y1, Y0, Y0
-	VMASKMOVPD   (CX)(R9*8), Y2, Y1
+	VMASKMOVPD   (CX)(R9*8), Y3, Y1
 	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
 	VXORPD       Y1, Y0, Y0
 	VADDPD       c0000000000000000<>+0(SB), Y0, Y0
-	VMASKMOVPD   Y0, Y2, (R8)(R9*8)
+	VMASKMOVPD   Y0, Y3, (R8)(R9*8)
 
 done3:
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
@@ -1034,61 +1031,64 @@ DATA c8000000000000000<>+48(SB)/8, $0x8000000000000000
 DATA c8000000000000000<>+56(SB)/8, $0x8000000000000000
 GLOBL c8000000000000000<>(SB), RODATA|NOPTR, $64
 
-// func streamSolutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func streamSolutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·streamSolutionAbsAVX2(SB), NOSPLIT, $0-80
+TEXT ·streamSolutionAbsAVX2(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Y0
 	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -8(DI), DI
 	JMP          test2
 
 loop1:
-	VMOVUPD     (AX)(R9*8), Y2
-	VMOVUPD     (CX)(R9*8), Y3
-	VMOVUPD     (DX)(R9*8), Y4
-	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      (BX)(R9*8), Y2, Y2
-	VMINPD      (SI)(R9*8), Y2, Y2
-	VMOVUPD     (CX)(R9*8), Y3
-	VANDPD      c8000000000000000<>+0(SB), Y3, Y3
-	VXORPD      Y3, Y2, Y2
-	VADDPD      c0000000000000000<>+0(SB), Y2, Y2
-	VMOVNTPD    Y2, (R8)(R9*8)
-	VMOVUPD     32(AX)(R9*8), Y2
-	VMOVUPD     32(CX)(R9*8), Y3
-	VMOVUPD     32(DX)(R9*8), Y4
-	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      32(BX)(R9*8), Y2, Y2
-	VMINPD      32(SI)(R9*8), Y2, Y2
-	VMOVUPD     32(CX)(R9*8), Y3
-	VANDPD      c8000000000000000<>+0(SB), Y3, Y3
-	VXORPD      Y3, Y2, Y2
-	VADDPD      c0000000000000000<>+0(SB), Y2, Y2
-	VMOVNTPD    Y2, 32(R8)(R9*8)
+	VMOVUPD     (AX)(R9*8), Y3
+	VMOVUPD     (CX)(R9*8), Y4
+	VMOVUPD     (DX)(R9*8), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      (BX)(R9*8), Y3, Y3
+	VMINPD      (SI)(R9*8), Y3, Y3
+	VMOVUPD     (CX)(R9*8), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VMOVNTPD    Y3, (R8)(R9*8)
+	VMOVUPD     32(AX)(R9*8), Y3
+	VMOVUPD     32(CX)(R9*8), Y4
+	VMOVUPD     32(DX)(R9*8), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      32(BX)(R9*8), Y3, Y3
+	VMINPD      32(SI)(R9*8), Y3, Y3
+	VMOVUPD     32(CX)(R9*8), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VMOVNTPD    Y3, 32(R8)(R9*8)
 	ADDQ        $0x00000008, R9
 
 test2:
-	CMPQ R9, DI
-	JLE  loop1
+	CMPQ      R9, DI
+	JLE       loop1
 	SFENCE
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
@@ -1190,9 +1190,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func relaxShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+// func relaxShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 // Requires: AVX, FMA3
-TEXT ·relaxShrinkAVX2(SB), NOSPLIT, $0-88
+TEXT ·relaxShrinkAVX2(SB), NOSPLIT, $0-80
 	MOVQ   d+0(FP), AX
 	MOVQ   a+8(FP), CX
 	MOVQ   b+16(FP), DX
@@ -1203,31 +1203,30 @@ TEXT ·relaxShrinkAVX2(SB), NOSPLIT, $0-88
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
 	XORL   R9, R9
 	LEAQ   -4(DI), R10
 	JMP    test2
 
 loop1:
-	VMOVUPD     (AX)(R9*8), Y4
-	VMOVUPD     (CX)(R9*8), Y5
-	VMOVUPD     (DX)(R9*8), Y6
-	VMOVUPD     (SI)(R9*8), Y7
-	VSUBPD      (BX)(R9*8), Y7, Y7
-	VXORPD      Y8, Y8, Y8
-	VFMADD231PD Y8, Y4, Y7
-	VFMADD231PD Y8, Y5, Y7
-	VFMADD231PD Y8, Y6, Y7
-	VMOVUPD     (R8)(R9*8), Y9
-	VFMADD231PD Y8, Y9, Y7
-	VMINPD      Y7, Y9, Y7
-	VSUBPD      c0010000000000000<>+0(SB), Y4, Y9
-	VMINPD      Y7, Y9, Y7
-	VCMPPD      $0x19, Y8, Y7, Y7
-	VORPD       Y7, Y3, Y3
-	VDIVPD      Y4, Y6, Y4
-	VFMADD231PD Y5, Y4, Y0
-	VFMADD231PD Y6, Y4, Y1
+	VMOVUPD     (AX)(R9*8), Y3
+	VMOVUPD     (CX)(R9*8), Y4
+	VMOVUPD     (DX)(R9*8), Y5
+	VMOVUPD     (SI)(R9*8), Y6
+	VSUBPD      (BX)(R9*8), Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	VFMADD231PD Y7, Y3, Y6
+	VFMADD231PD Y7, Y4, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VMOVUPD     (R8)(R9*8), Y8
+	VFMADD231PD Y7, Y8, Y6
+	VMINPD      Y6, Y8, Y6
+	VSUBPD      c0010000000000000<>+0(SB), Y3, Y8
+	VMINPD      Y6, Y8, Y6
+	VCMPPD      $0x19, Y7, Y6, Y6
+	VORPD       Y6, Y2, Y2
+	VDIVPD      Y3, Y5, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VFMADD231PD Y5, Y3, Y1
 	ADDQ        $0x00000004, R9
 
 test2:
@@ -1237,48 +1236,43 @@ test2:
 	JLE          done3
 	LEAQ         maskWindow<>+32(SB), R10
 	NEGQ         DI
-	VMOVUPD      (R10)(DI*8), Y4
-	VMASKMOVPD   (AX)(R9*8), Y4, Y5
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Y6
-	VBLENDVPD    Y4, Y5, Y6, Y5
-	VMASKMOVPD   (CX)(R9*8), Y4, Y6
-	VMASKMOVPD   (DX)(R9*8), Y4, Y7
-	VMASKMOVPD   (SI)(R9*8), Y4, Y8
-	VMASKMOVPD   (BX)(R9*8), Y4, Y9
-	VSUBPD       Y9, Y8, Y8
-	VXORPD       Y9, Y9, Y9
-	VFMADD231PD  Y9, Y5, Y8
-	VFMADD231PD  Y9, Y6, Y8
-	VFMADD231PD  Y9, Y7, Y8
-	VMASKMOVPD   (R8)(R9*8), Y4, Y4
-	VFMADD231PD  Y9, Y4, Y8
-	VMINPD       Y8, Y4, Y4
-	VSUBPD       c0010000000000000<>+0(SB), Y5, Y8
-	VMINPD       Y4, Y8, Y4
-	VCMPPD       $0x19, Y9, Y4, Y4
-	VORPD        Y4, Y3, Y3
-	VDIVPD       Y5, Y7, Y4
-	VFMADD231PD  Y6, Y4, Y0
-	VFMADD231PD  Y7, Y4, Y1
+	VMOVUPD      (R10)(DI*8), Y3
+	VMASKMOVPD   (AX)(R9*8), Y3, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VMASKMOVPD   (CX)(R9*8), Y3, Y5
+	VMASKMOVPD   (DX)(R9*8), Y3, Y6
+	VMASKMOVPD   (SI)(R9*8), Y3, Y7
+	VMASKMOVPD   (BX)(R9*8), Y3, Y8
+	VSUBPD       Y8, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VFMADD231PD  Y8, Y4, Y7
+	VFMADD231PD  Y8, Y5, Y7
+	VFMADD231PD  Y8, Y6, Y7
+	VMASKMOVPD   (R8)(R9*8), Y3, Y3
+	VFMADD231PD  Y8, Y3, Y7
+	VMINPD       Y7, Y3, Y3
+	VSUBPD       c0010000000000000<>+0(SB), Y4, Y7
+	VMINPD       Y3, Y7, Y3
+	VCMPPD       $0x19, Y8, Y3, Y3
+	VORPD        Y3, Y2, Y2
+	VDIVPD       Y4, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y0
+	VFMADD231PD  Y6, Y3, Y1
 
 done3:
-	VEXTRACTF128 $0x01, Y0, X4
-	VADDPD       X0, X4, X4
-	VUNPCKHPD    X4, X4, X0
-	VADDPD       X0, X4, X4
-	VMOVSD       X4, value+56(FP)
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+56(FP)
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
 	VMOVSD       X0, slope+64(FP)
-	VEXTRACTF128 $0x01, Y2, X0
-	VADDPD       X2, X0, X0
-	VUNPCKHPD    X0, X0, X1
-	VADDPD       X1, X0, X0
-	VMOVSD       X0, magnitude+72(FP)
-	VMOVMSKPD    Y3, AX
-	MOVQ         AX, invalid+80(FP)
+	VMOVMSKPD    Y2, AX
+	MOVQ         AX, invalid+72(FP)
 	VZEROUPPER
 	RET
 
@@ -1609,9 +1603,9 @@ store2:
 	VZEROUPPER
 	RET
 
-// func solutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func solutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, FMA3
-TEXT ·solutionShrinkAVX2(SB), NOSPLIT, $0-80
+TEXT ·solutionShrinkAVX2(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
@@ -1619,33 +1613,34 @@ TEXT ·solutionShrinkAVX2(SB), NOSPLIT, $0-80
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
 	MOVQ         w+24(FP), R8
-	MOVQ         dst+56(FP), R9
 	VBROADCASTSD hi+64(FP), Y0
 	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R9
 	XORL         R10, R10
 	LEAQ         -4(DI), R11
 	JMP          test2
 
 loop1:
-	VMOVUPD     (AX)(R10*8), Y2
-	VMOVUPD     (CX)(R10*8), Y3
-	VMOVUPD     (DX)(R10*8), Y4
-	VSUBPD      (R8)(R10*8), Y3, Y5
-	VMOVAPD     Y5, Y5
-	VFMADD231PD Y0, Y4, Y5
-	VMOVAPD     Y5, Y5
-	VFMADD231PD Y1, Y4, Y5
-	VADDPD      (R8)(R10*8), Y3, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VMINPD      c0000000000000000<>+0(SB), Y3, Y3
-	VMAXPD      Y3, Y5, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      (BX)(R10*8), Y2, Y2
-	VMINPD      (SI)(R10*8), Y2, Y2
-	VMOVUPD     Y2, (R9)(R10*8)
+	VMOVUPD     (AX)(R10*8), Y3
+	VMOVUPD     (CX)(R10*8), Y4
+	VMOVUPD     (DX)(R10*8), Y5
+	VSUBPD      (R8)(R10*8), Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VADDPD      (R8)(R10*8), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      (BX)(R10*8), Y3, Y3
+	VMINPD      (SI)(R10*8), Y3, Y3
+	VMOVUPD     Y3, (R9)(R10*8)
 	ADDQ        $0x00000004, R10
 
 test2:
@@ -1655,40 +1650,42 @@ test2:
 	JLE          done3
 	LEAQ         maskWindow<>+32(SB), R11
 	NEGQ         DI
-	VMOVUPD      (R11)(DI*8), Y2
-	VMASKMOVPD   (AX)(R10*8), Y2, Y3
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Y4
-	VBLENDVPD    Y2, Y3, Y4, Y3
-	VMASKMOVPD   (CX)(R10*8), Y2, Y4
-	VMASKMOVPD   (DX)(R10*8), Y2, Y5
-	VMASKMOVPD   (R8)(R10*8), Y2, Y6
-	VSUBPD       Y6, Y4, Y6
-	VMOVAPD      Y6, Y6
-	VFMADD231PD  Y0, Y5, Y6
-	VMOVAPD      Y6, Y6
-	VFMADD231PD  Y1, Y5, Y6
-	VMASKMOVPD   (R8)(R10*8), Y2, Y7
-	VADDPD       Y7, Y4, Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y0, Y5, Y4
-	VMOVAPD      Y4, Y0
-	VFMADD231PD  Y1, Y5, Y0
+	VMOVUPD      (R11)(DI*8), Y3
+	VMASKMOVPD   (AX)(R10*8), Y3, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VMASKMOVPD   (CX)(R10*8), Y3, Y5
+	VMASKMOVPD   (DX)(R10*8), Y3, Y6
+	VMASKMOVPD   (R8)(R10*8), Y3, Y7
+	VSUBPD       Y7, Y5, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y1, Y6, Y7
+	VMASKMOVPD   (R8)(R10*8), Y3, Y8
+	VADDPD       Y8, Y5, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y0, Y6, Y5
+	VMOVAPD      Y5, Y0
+	VFMADD231PD  Y1, Y6, Y0
 	VMINPD       c0000000000000000<>+0(SB), Y0, Y0
-	VMAXPD       Y0, Y6, Y0
-	VDIVPD       Y3, Y0, Y0
-	VMASKMOVPD   (BX)(R10*8), Y2, Y1
+	VMAXPD       Y0, Y7, Y0
+	VDIVPD       Y4, Y0, Y0
+	VMASKMOVPD   (BX)(R10*8), Y3, Y1
 	VMAXPD       Y1, Y0, Y0
-	VMASKMOVPD   (SI)(R10*8), Y2, Y1
+	VMASKMOVPD   (SI)(R10*8), Y3, Y1
 	VMINPD       Y1, Y0, Y0
-	VMASKMOVPD   Y0, Y2, (R9)(R10*8)
+	VMASKMOVPD   Y0, Y3, (R9)(R10*8)
 
 done3:
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
-// func streamSolutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func streamSolutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, FMA3, MMX+
-TEXT ·streamSolutionShrinkAVX2(SB), NOSPLIT, $0-80
+TEXT ·streamSolutionShrinkAVX2(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
@@ -1696,58 +1693,61 @@ TEXT ·streamSolutionShrinkAVX2(SB), NOSPLIT, $0-80
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
 	MOVQ         w+24(FP), R8
-	MOVQ         dst+56(FP), R9
 	VBROADCASTSD hi+64(FP), Y0
 	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R9
 	XORL         R10, R10
 	LEAQ         -8(DI), DI
 	JMP          test2
 
 loop1:
-	VMOVUPD     (AX)(R10*8), Y2
-	VMOVUPD     (CX)(R10*8), Y3
-	VMOVUPD     (DX)(R10*8), Y4
-	VSUBPD      (R8)(R10*8), Y3, Y5
-	VMOVAPD     Y5, Y5
-	VFMADD231PD Y0, Y4, Y5
-	VMOVAPD     Y5, Y5
-	VFMADD231PD Y1, Y4, Y5
-	VADDPD      (R8)(R10*8), Y3, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VMINPD      c0000000000000000<>+0(SB), Y3, Y3
-	VMAXPD      Y3, Y5, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      (BX)(R10*8), Y2, Y2
-	VMINPD      (SI)(R10*8), Y2, Y2
-	VMOVNTPD    Y2, (R9)(R10*8)
-	VMOVUPD     32(AX)(R10*8), Y2
-	VMOVUPD     32(CX)(R10*8), Y3
-	VMOVUPD     32(DX)(R10*8), Y4
-	VSUBPD      32(R8)(R10*8), Y3, Y5
-	VMOVAPD     Y5, Y5
-	VFMADD231PD Y0, Y4, Y5
-	VMOVAPD     Y5, Y5
-	VFMADD231PD Y1, Y4, Y5
-	VADDPD      32(R8)(R10*8), Y3, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y0, Y4, Y3
-	VMOVAPD     Y3, Y3
-	VFMADD231PD Y1, Y4, Y3
-	VMINPD      c0000000000000000<>+0(SB), Y3, Y3
-	VMAXPD      Y3, Y5, Y3
-	VDIVPD      Y2, Y3, Y2
-	VMAXPD      32(BX)(R10*8), Y2, Y2
-	VMINPD      32(SI)(R10*8), Y2, Y2
-	VMOVNTPD    Y2, 32(R9)(R10*8)
+	VMOVUPD     (AX)(R10*8), Y3
+	VMOVUPD     (CX)(R10*8), Y4
+	VMOVUPD     (DX)(R10*8), Y5
+	VSUBPD      (R8)(R10*8), Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VADDPD      (R8)(R10*8), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      (BX)(R10*8), Y3, Y3
+	VMINPD      (SI)(R10*8), Y3, Y3
+	VMOVNTPD    Y3, (R9)(R10*8)
+	VMOVUPD     32(AX)(R10*8), Y3
+	VMOVUPD     32(CX)(R10*8), Y4
+	VMOVUPD     32(DX)(R10*8), Y5
+	VSUBPD      32(R8)(R10*8), Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VADDPD      32(R8)(R10*8), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VMAXPD      32(BX)(R10*8), Y3, Y3
+	VMINPD      32(SI)(R10*8), Y3, Y3
+	VMOVNTPD    Y3, 32(R9)(R10*8)
 	ADDQ        $0x00000008, R10
 
 test2:
-	CMPQ R10, DI
-	JLE  loop1
+	CMPQ      R10, DI
+	JLE       loop1
 	SFENCE
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
@@ -1876,69 +1876,6 @@ done3:
 	VZEROUPPER
 	RET
 
-// func peakAVX2(y []float64, keep uint64) (peak float64, nan uint64)
-// Requires: AVX
-TEXT ·peakAVX2(SB), NOSPLIT, $0-48
-	MOVQ         y_base+0(FP), AX
-	MOVQ         y_len+8(FP), CX
-	VBROADCASTSD keep+24(FP), Y0
-	VXORPD       Y1, Y1, Y1
-	VBROADCASTSD cfff0000000000000<>+0(SB), Y2
-	VBROADCASTSD cfff0000000000000<>+0(SB), Y3
-	XORL         DX, DX
-	LEAQ         -8(CX), BX
-	JMP          test2
-
-loop1:
-	VANDPD (AX)(DX*8), Y0, Y4
-	VMAXPD Y4, Y2, Y2
-	VANDPD 32(AX)(DX*8), Y0, Y5
-	VMAXPD Y5, Y3, Y3
-	VCMPPD $0x03, Y5, Y4, Y4
-	VORPD  Y4, Y1, Y1
-	ADDQ   $0x00000008, DX
-
-test2:
-	CMPQ DX, BX
-	JLE  loop1
-	LEAQ -4(CX), BX
-	JMP  test4
-
-loop3:
-	VANDPD (AX)(DX*8), Y0, Y4
-	VMAXPD Y4, Y2, Y2
-	VCMPPD $0x03, Y4, Y4, Y4
-	VORPD  Y4, Y1, Y1
-	ADDQ   $0x00000004, DX
-
-test4:
-	CMPQ         DX, BX
-	JLE          loop3
-	SUBQ         DX, CX
-	JLE          done5
-	LEAQ         maskWindow<>+32(SB), BX
-	NEGQ         CX
-	VMOVUPD      (BX)(CX*8), Y4
-	VMASKMOVPD   (AX)(DX*8), Y4, Y5
-	VANDPD       Y5, Y0, Y0
-	VBROADCASTSD cfff0000000000000<>+0(SB), Y5
-	VBLENDVPD    Y4, Y0, Y5, Y0
-	VMAXPD       Y0, Y2, Y2
-	VCMPPD       $0x03, Y0, Y0, Y0
-	VORPD        Y0, Y1, Y1
-
-done5:
-	VMAXPD       Y3, Y2, Y0
-	VEXTRACTF128 $0x01, Y0, X2
-	VMAXPD       X0, X2, X2
-	VUNPCKHPD    X2, X2, X0
-	VMAXPD       X0, X2, X2
-	VMOVMSKPD    Y1, AX
-	VMOVSD       X2, peak+32(FP)
-	MOVQ         AX, nan+40(FP)
-	VZEROUPPER
-	RET
-
 // func excessAVX2(y []float64, keep uint64, hi float64, lo float64) (sum float64, count float64)
 // Requires: AVX, FMA3
 TEXT ·excessAVX2(SB), NOSPLIT, $0-64
@@ -2021,6 +1958,3509 @@ done5:
 	VUNPCKHPD    X0, X0, X1
 	VADDPD       X1, X0, X0
 	VMOVSD       X0, count+56(FP)
+	VZEROUPPER
+	RET
+
+// func cutAVX2(dst *float64, y []float64, keep uint64, hi float64, lo float64)
+// Requires: AVX
+TEXT ·cutAVX2(SB), NOSPLIT, $0-56
+	MOVQ         y_base+8(FP), AX
+	MOVQ         y_len+16(FP), CX
+	VBROADCASTSD keep+32(FP), Y0
+	VBROADCASTSD hi+40(FP), Y1
+	VBROADCASTSD lo+48(FP), Y2
+	MOVQ         dst+0(FP), DX
+	VXORPD       Y3, Y3, Y3
+	XORL         BX, BX
+	LEAQ         -8(CX), SI
+	JMP          test2
+
+loop1:
+	VMOVUPD (AX)(BX*8), Y4
+	VANDPD  Y0, Y4, Y5
+	VSUBPD  Y1, Y5, Y5
+	VSUBPD  Y2, Y5, Y5
+	VMAXPD  Y3, Y5, Y5
+	VANDNPD Y4, Y0, Y4
+	VXORPD  Y4, Y5, Y4
+	VADDPD  c0000000000000000<>+0(SB), Y4, Y4
+	VMOVUPD Y4, (DX)(BX*8)
+	VMOVUPD 32(AX)(BX*8), Y4
+	VANDPD  Y0, Y4, Y5
+	VSUBPD  Y1, Y5, Y5
+	VSUBPD  Y2, Y5, Y5
+	VMAXPD  Y3, Y5, Y5
+	VANDNPD Y4, Y0, Y4
+	VXORPD  Y4, Y5, Y4
+	VADDPD  c0000000000000000<>+0(SB), Y4, Y4
+	VMOVUPD Y4, 32(DX)(BX*8)
+	ADDQ    $0x00000008, BX
+
+test2:
+	CMPQ BX, SI
+	JLE  loop1
+	LEAQ -4(CX), SI
+	JMP  test4
+
+loop3:
+	VMOVUPD (AX)(BX*8), Y4
+	VANDPD  Y0, Y4, Y5
+	VSUBPD  Y1, Y5, Y5
+	VSUBPD  Y2, Y5, Y5
+	VMAXPD  Y3, Y5, Y5
+	VANDNPD Y4, Y0, Y4
+	VXORPD  Y4, Y5, Y4
+	VADDPD  c0000000000000000<>+0(SB), Y4, Y4
+	VMOVUPD Y4, (DX)(BX*8)
+	ADDQ    $0x00000004, BX
+
+test4:
+	CMPQ       BX, SI
+	JLE        loop3
+	SUBQ       BX, CX
+	JLE        done5
+	LEAQ       maskWindow<>+32(SB), SI
+	NEGQ       CX
+	VMOVUPD    (SI)(CX*8), Y4
+	VMASKMOVPD (AX)(BX*8), Y4, Y5
+	VANDPD     Y0, Y5, Y6
+	VSUBPD     Y1, Y6, Y1
+	VSUBPD     Y2, Y1, Y1
+	VMAXPD     Y3, Y1, Y1
+	VANDNPD    Y5, Y0, Y0
+	VXORPD     Y0, Y1, Y0
+	VADDPD     c0000000000000000<>+0(SB), Y0, Y0
+	VMASKMOVPD Y0, Y4, (DX)(BX*8)
+
+done5:
+	VZEROUPPER
+	RET
+
+// func aboveAVX2(set []uint64, y *float64, keep uint64, bound float64, wipe *float64, uncached bool)
+// Requires: AVX, MMX+
+TEXT ·aboveAVX2(SB), NOSPLIT, $0-57
+	MOVQ         set_base+0(FP), AX
+	MOVQ         set_len+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         wipe+48(FP), DI
+	VBROADCASTSD keep+32(FP), Y0
+	VBROADCASTSD bound+40(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         CX, BX
+	SHRQ         $0x01, BX
+	SUBQ         BX, CX
+	LEAQ         (AX)(BX*8), SI
+	IMUL3Q       $0x00000200, BX, BX
+	ADDQ         DX, BX
+	SUBQ         DX, DI
+	XORL         R8, R8
+	MOVQ         wipe+48(FP), R9
+	TESTQ        R9, R9
+	JNE          clearing1
+	LEAQ         -1(CX), CX
+	JMP          test4
+
+loop3:
+	VANDPD    (DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, DI
+	VANDPD    32(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R9
+	SHLQ      $0x04, R9
+	ORQ       R9, DI
+	VANDPD    (BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R9
+	VANDPD    32(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x04, R10
+	ORQ       R10, R9
+	VANDPD    64(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x08, R10
+	ORQ       R10, DI
+	VANDPD    96(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x0c, R10
+	ORQ       R10, DI
+	VANDPD    64(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x08, R10
+	ORQ       R10, R9
+	VANDPD    96(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x0c, R10
+	ORQ       R10, R9
+	VANDPD    128(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x10, R10
+	ORQ       R10, DI
+	VANDPD    160(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x14, R10
+	ORQ       R10, DI
+	VANDPD    128(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x10, R10
+	ORQ       R10, R9
+	VANDPD    160(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x14, R10
+	ORQ       R10, R9
+	VANDPD    192(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x18, R10
+	ORQ       R10, DI
+	VANDPD    224(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x1c, R10
+	ORQ       R10, DI
+	VANDPD    192(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x18, R10
+	ORQ       R10, R9
+	VANDPD    224(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x1c, R10
+	ORQ       R10, R9
+	VANDPD    256(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x20, R10
+	ORQ       R10, DI
+	VANDPD    288(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x24, R10
+	ORQ       R10, DI
+	VANDPD    256(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x20, R10
+	ORQ       R10, R9
+	VANDPD    288(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x24, R10
+	ORQ       R10, R9
+	VANDPD    320(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x28, R10
+	ORQ       R10, DI
+	VANDPD    352(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x2c, R10
+	ORQ       R10, DI
+	VANDPD    320(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x28, R10
+	ORQ       R10, R9
+	VANDPD    352(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x2c, R10
+	ORQ       R10, R9
+	VANDPD    384(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x30, R10
+	ORQ       R10, DI
+	VANDPD    416(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x34, R10
+	ORQ       R10, DI
+	VANDPD    384(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x30, R10
+	ORQ       R10, R9
+	VANDPD    416(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x34, R10
+	ORQ       R10, R9
+	VANDPD    448(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x38, R10
+	ORQ       R10, DI
+	VANDPD    480(DX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x3c, R10
+	ORQ       R10, DI
+	VANDPD    448(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x38, R10
+	ORQ       R10, R9
+	VANDPD    480(BX), Y0, Y2
+	VCMPPD    $0x16, Y1, Y2, Y2
+	VMOVMSKPD Y2, R10
+	SHLQ      $0x3c, R10
+	ORQ       R10, R9
+	MOVQ      DI, (AX)(R8*8)
+	ADDQ      $0x00000200, DX
+	MOVQ      R9, (SI)(R8*8)
+	ADDQ      $0x00000200, BX
+	ADDQ      $0x00000001, R8
+
+test4:
+	CMPQ R8, CX
+	JLE  loop3
+	VZEROUPPER
+	RET
+
+clearing1:
+	MOVB  uncached+56(FP), R9
+	TESTB R9, R9
+	JNE   streaming2
+	LEAQ  -1(CX), CX
+	JMP   test6
+
+loop5:
+	VANDPD    (DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R9
+	VMOVUPD   Y2, (DX)(DI*1)
+	VANDPD    32(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R10
+	SHLQ      $0x04, R10
+	ORQ       R10, R9
+	VMOVUPD   Y2, 32(DX)(DI*1)
+	VANDPD    (BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R10
+	VMOVUPD   Y2, (BX)(DI*1)
+	VANDPD    32(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x04, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 32(BX)(DI*1)
+	VANDPD    64(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 64(DX)(DI*1)
+	VANDPD    96(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x0c, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 96(DX)(DI*1)
+	VANDPD    64(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 64(BX)(DI*1)
+	VANDPD    96(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x0c, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 96(BX)(DI*1)
+	VANDPD    128(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 128(DX)(DI*1)
+	VANDPD    160(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x14, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 160(DX)(DI*1)
+	VANDPD    128(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 128(BX)(DI*1)
+	VANDPD    160(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x14, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 160(BX)(DI*1)
+	VANDPD    192(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 192(DX)(DI*1)
+	VANDPD    224(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x1c, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 224(DX)(DI*1)
+	VANDPD    192(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 192(BX)(DI*1)
+	VANDPD    224(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x1c, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 224(BX)(DI*1)
+	VANDPD    256(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 256(DX)(DI*1)
+	VANDPD    288(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x24, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 288(DX)(DI*1)
+	VANDPD    256(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 256(BX)(DI*1)
+	VANDPD    288(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x24, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 288(BX)(DI*1)
+	VANDPD    320(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 320(DX)(DI*1)
+	VANDPD    352(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x2c, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 352(DX)(DI*1)
+	VANDPD    320(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 320(BX)(DI*1)
+	VANDPD    352(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x2c, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 352(BX)(DI*1)
+	VANDPD    384(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 384(DX)(DI*1)
+	VANDPD    416(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x34, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 416(DX)(DI*1)
+	VANDPD    384(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 384(BX)(DI*1)
+	VANDPD    416(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x34, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 416(BX)(DI*1)
+	VANDPD    448(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 448(DX)(DI*1)
+	VANDPD    480(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x3c, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 480(DX)(DI*1)
+	VANDPD    448(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 448(BX)(DI*1)
+	VANDPD    480(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x3c, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 480(BX)(DI*1)
+	MOVQ      R9, (AX)(R8*8)
+	ADDQ      $0x00000200, DX
+	MOVQ      R10, (SI)(R8*8)
+	ADDQ      $0x00000200, BX
+	ADDQ      $0x00000001, R8
+
+test6:
+	CMPQ R8, CX
+	JLE  loop5
+	VZEROUPPER
+	RET
+
+streaming2:
+	LEAQ -1(CX), CX
+	JMP  test8
+
+loop7:
+	VANDPD    (DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R9
+	VMOVNTPD  Y2, (DX)(DI*1)
+	VANDPD    32(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R10
+	SHLQ      $0x04, R10
+	ORQ       R10, R9
+	VMOVNTPD  Y2, 32(DX)(DI*1)
+	VANDPD    (BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R10
+	VMOVNTPD  Y2, (BX)(DI*1)
+	VANDPD    32(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x04, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 32(BX)(DI*1)
+	VANDPD    64(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 64(DX)(DI*1)
+	VANDPD    96(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x0c, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 96(DX)(DI*1)
+	VANDPD    64(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 64(BX)(DI*1)
+	VANDPD    96(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x0c, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 96(BX)(DI*1)
+	VANDPD    128(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 128(DX)(DI*1)
+	VANDPD    160(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x14, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 160(DX)(DI*1)
+	VANDPD    128(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 128(BX)(DI*1)
+	VANDPD    160(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x14, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 160(BX)(DI*1)
+	VANDPD    192(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 192(DX)(DI*1)
+	VANDPD    224(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x1c, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 224(DX)(DI*1)
+	VANDPD    192(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 192(BX)(DI*1)
+	VANDPD    224(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x1c, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 224(BX)(DI*1)
+	VANDPD    256(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 256(DX)(DI*1)
+	VANDPD    288(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x24, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 288(DX)(DI*1)
+	VANDPD    256(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 256(BX)(DI*1)
+	VANDPD    288(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x24, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 288(BX)(DI*1)
+	VANDPD    320(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 320(DX)(DI*1)
+	VANDPD    352(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x2c, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 352(DX)(DI*1)
+	VANDPD    320(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 320(BX)(DI*1)
+	VANDPD    352(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x2c, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 352(BX)(DI*1)
+	VANDPD    384(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 384(DX)(DI*1)
+	VANDPD    416(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x34, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 416(DX)(DI*1)
+	VANDPD    384(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 384(BX)(DI*1)
+	VANDPD    416(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x34, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 416(BX)(DI*1)
+	VANDPD    448(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 448(DX)(DI*1)
+	VANDPD    480(DX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x3c, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 480(DX)(DI*1)
+	VANDPD    448(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 448(BX)(DI*1)
+	VANDPD    480(BX), Y0, Y3
+	VCMPPD    $0x16, Y1, Y3, Y3
+	VMOVMSKPD Y3, R11
+	SHLQ      $0x3c, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 480(BX)(DI*1)
+	MOVQ      R9, (AX)(R8*8)
+	ADDQ      $0x00000200, DX
+	MOVQ      R10, (SI)(R8*8)
+	ADDQ      $0x00000200, BX
+	ADDQ      $0x00000001, R8
+
+test8:
+	CMPQ R8, CX
+	JLE  loop7
+	SFENCE
+	VZEROUPPER
+	RET
+
+// func relaxPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+// Requires: AVX, FMA3
+TEXT ·relaxPlainSingleAVX2(SB), NOSPLIT, $0-80
+	MOVQ   d+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   lower+32(FP), BX
+	MOVQ   upper+40(FP), SI
+	MOVQ   n+48(FP), DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	XORL   R8, R8
+	LEAQ   -4(DI), R9
+	JMP    test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Y3
+	VCVTPS2PD   (CX)(R8*4), Y4
+	VCVTPS2PD   (DX)(R8*4), Y5
+	VCVTPS2PD   (SI)(R8*4), Y6
+	VCVTPS2PD   (BX)(R8*4), Y7
+	VSUBPD      Y7, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	VFMADD231PD Y7, Y3, Y6
+	VFMADD231PD Y7, Y4, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VSUBPD      c0010000000000000<>+0(SB), Y3, Y8
+	VMINPD      Y6, Y8, Y6
+	VCMPPD      $0x19, Y7, Y6, Y6
+	VORPD       Y6, Y2, Y2
+	VDIVPD      Y3, Y5, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VFMADD231PD Y5, Y3, Y1
+	ADDQ        $0x00000004, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R9
+	NEGQ         DI
+	VMOVUPD      (R9)(DI*8), Y3
+	VCVTPD2PSY   Y3, X4
+	VMASKMOVPS   (AX)(R8*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VCVTPD2PSY   Y3, X5
+	VMASKMOVPS   (CX)(R8*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VCVTPD2PSY   Y3, X6
+	VMASKMOVPS   (DX)(R8*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VCVTPD2PSY   Y3, X7
+	VMASKMOVPS   (SI)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VCVTPD2PSY   Y3, X3
+	VMASKMOVPS   (BX)(R8*4), X3, X3
+	VCVTPS2PD    X3, Y3
+	VSUBPD       Y3, Y7, Y3
+	VXORPD       Y7, Y7, Y7
+	VFMADD231PD  Y7, Y4, Y3
+	VFMADD231PD  Y7, Y5, Y3
+	VFMADD231PD  Y7, Y6, Y3
+	VSUBPD       c0010000000000000<>+0(SB), Y4, Y8
+	VMINPD       Y3, Y8, Y3
+	VCMPPD       $0x19, Y7, Y3, Y3
+	VORPD        Y3, Y2, Y2
+	VDIVPD       Y4, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y0
+	VFMADD231PD  Y6, Y3, Y1
+
+done3:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+56(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+64(FP)
+	VMOVMSKPD    Y2, AX
+	MOVQ         AX, invalid+72(FP)
+	VZEROUPPER
+	RET
+
+// func evaluatePlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+// Requires: AVX, FMA3
+TEXT ·evaluatePlainSingleAVX2(SB), NOSPLIT, $0-96
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VBROADCASTSD hi+56(FP), Y3
+	VBROADCASTSD lo+64(FP), Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	XORL         R8, R8
+	LEAQ         -4(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Y6
+	VCVTPS2PD   (CX)(R8*4), Y7
+	VCVTPS2PD   (DX)(R8*4), Y8
+	VDIVPD      Y6, Y5, Y6
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y3, Y8, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y4, Y8, Y7
+	VMULPD      Y6, Y7, Y7
+	VCVTPS2PD   (BX)(R8*4), Y9
+	VMAXPD      Y9, Y7, Y9
+	VCVTPS2PD   (SI)(R8*4), Y10
+	VMINPD      Y10, Y9, Y9
+	VCMPPD      $0x00, Y7, Y9, Y7
+	VMULPD      Y6, Y8, Y6
+	VANDPD      Y6, Y7, Y6
+	VFMADD231PD Y8, Y6, Y1
+	VMULPD      Y9, Y8, Y6
+	VADDPD      Y6, Y0, Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y6, Y6
+	VADDPD      Y6, Y2, Y2
+	ADDQ        $0x00000004, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R9
+	NEGQ         DI
+	VMOVUPD      (R9)(DI*8), Y6
+	VCVTPD2PSY   Y6, X7
+	VMASKMOVPS   (AX)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VBLENDVPD    Y6, Y7, Y8, Y7
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (CX)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y6, X9
+	VMASKMOVPS   (DX)(R8*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VDIVPD       Y7, Y5, Y5
+	VMOVAPD      Y8, Y7
+	VFMADD231PD  Y3, Y9, Y7
+	VMOVAPD      Y7, Y3
+	VFMADD231PD  Y4, Y9, Y3
+	VMULPD       Y5, Y3, Y3
+	VCVTPD2PSY   Y6, X4
+	VMASKMOVPS   (BX)(R8*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VMAXPD       Y4, Y3, Y4
+	VCVTPD2PSY   Y6, X6
+	VMASKMOVPS   (SI)(R8*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMINPD       Y6, Y4, Y4
+	VCMPPD       $0x00, Y3, Y4, Y3
+	VMULPD       Y5, Y9, Y5
+	VANDPD       Y5, Y3, Y3
+	VFMADD231PD  Y9, Y3, Y1
+	VMULPD       Y4, Y9, Y3
+	VADDPD       Y3, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y2, Y2
+
+done3:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+72(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+80(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, magnitude+88(FP)
+	VZEROUPPER
+	RET
+
+// func foldPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·foldPlainSingleAVX2(SB), NOSPLIT, $0-112
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         upper+40(FP), DI
+	MOVQ         n+48(FP), R8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD from+64(FP), Y4
+	VBROADCASTSD to+72(FP), Y5
+	MOVQ         set+56(FP), R9
+	XORL         R10, R10
+
+word1:
+	XORL    R11, R11
+	LEAQ    64(R10), CX
+	CMPQ    CX, R8
+	CMOVQGT R8, CX
+	LEAQ    -4(CX), R12
+	JMP     test4
+
+loop3:
+	VCVTPS2PD    (AX)(R10*4), Y6
+	VCVTPS2PD    (DX)(R10*4), Y7
+	VCVTPS2PD    (BX)(R10*4), Y8
+	VCVTPS2PD    (DI)(R10*4), Y9
+	VCVTPS2PD    (SI)(R10*4), Y10
+	VSUBPD       Y10, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VFMADD231PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y7, Y9
+	VFMADD231PD  Y10, Y8, Y9
+	VSUBPD       c0010000000000000<>+0(SB), Y6, Y11
+	VMINPD       Y9, Y11, Y9
+	VCMPPD       $0x19, Y10, Y9, Y9
+	VORPD        Y9, Y3, Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	VMOVAPD      Y7, Y9
+	VFMADD231PD  Y4, Y8, Y9
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y8, Y7
+	VMULPD       Y6, Y9, Y9
+	VMULPD       Y6, Y7, Y7
+	VCVTPS2PD    (SI)(R10*4), Y10
+	VMAXPD       Y10, Y9, Y10
+	VCVTPS2PD    (DI)(R10*4), Y11
+	VMINPD       Y11, Y10, Y10
+	VCVTPS2PD    (SI)(R10*4), Y11
+	VMAXPD       Y11, Y7, Y11
+	VCVTPS2PD    (DI)(R10*4), Y12
+	VMINPD       Y12, Y11, Y11
+	VCMPPD       $0x00, Y9, Y10, Y9
+	VCMPPD       $0x00, Y7, Y11, Y7
+	VANDPD       Y7, Y9, Y9
+	VCMPPD       $0x04, Y11, Y10, Y7
+	VANDNPD      Y7, Y9, Y7
+	VMULPD       Y6, Y8, Y6
+	VANDPD       Y6, Y9, Y6
+	VFMADD231PD  Y8, Y6, Y1
+	VANDNPD      Y10, Y7, Y6
+	VMULPD       Y6, Y8, Y6
+	VADDPD       Y6, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VMOVMSKPD    Y7, R13
+	ORQ          R13, R11
+	RORQ         $0x04, R11
+	ADDQ         $0x00000004, R10
+
+test4:
+	CMPQ         R10, R12
+	JLE          loop3
+	SUBQ         R10, CX
+	JLE          store2
+	LEAQ         maskWindow<>+32(SB), R12
+	NEGQ         CX
+	VMOVUPD      (R12)(CX*8), Y6
+	VCVTPD2PSY   Y6, X7
+	VMASKMOVPS   (AX)(R10*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VBLENDVPD    Y6, Y7, Y8, Y7
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (DX)(R10*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y6, X9
+	VMASKMOVPS   (BX)(R10*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VCVTPD2PSY   Y6, X10
+	VMASKMOVPS   (DI)(R10*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VCVTPD2PSY   Y6, X11
+	VMASKMOVPS   (SI)(R10*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VSUBPD       Y11, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VFMADD231PD  Y11, Y8, Y10
+	VFMADD231PD  Y11, Y9, Y10
+	VSUBPD       c0010000000000000<>+0(SB), Y7, Y12
+	VMINPD       Y10, Y12, Y10
+	VCMPPD       $0x19, Y11, Y10, Y10
+	VORPD        Y10, Y3, Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y10
+	VDIVPD       Y7, Y10, Y7
+	VMOVAPD      Y8, Y10
+	VFMADD231PD  Y4, Y9, Y10
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y5, Y9, Y8
+	VMULPD       Y7, Y10, Y10
+	VMULPD       Y7, Y8, Y8
+	VCVTPD2PSY   Y6, X11
+	VMASKMOVPS   (SI)(R10*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VMAXPD       Y11, Y10, Y11
+	VCVTPD2PSY   Y6, X12
+	VMASKMOVPS   (DI)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMINPD       Y12, Y11, Y11
+	VCVTPD2PSY   Y6, X12
+	VMASKMOVPS   (SI)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMAXPD       Y12, Y8, Y12
+	VCVTPD2PSY   Y6, X6
+	VMASKMOVPS   (DI)(R10*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMINPD       Y6, Y12, Y6
+	VCMPPD       $0x00, Y10, Y11, Y10
+	VCMPPD       $0x00, Y8, Y6, Y8
+	VANDPD       Y8, Y10, Y10
+	VCMPPD       $0x04, Y6, Y11, Y6
+	VANDNPD      Y6, Y10, Y6
+	VMULPD       Y7, Y9, Y7
+	VANDPD       Y7, Y10, Y7
+	VFMADD231PD  Y9, Y7, Y1
+	VANDNPD      Y11, Y6, Y7
+	VMULPD       Y7, Y9, Y7
+	VADDPD       Y7, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVMSKPD    Y6, CX
+	ORQ          CX, R11
+	RORQ         $0x04, R11
+	ADDQ         $0x04, R10
+
+store2:
+	MOVQ         R10, CX
+	ROLQ         CL, R11
+	MOVQ         R11, (R9)
+	ADDQ         $0x08, R9
+	CMPQ         R10, R8
+	JLT          word1
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X0, X4, X4
+	VUNPCKHPD    X4, X4, X0
+	VADDPD       X0, X4, X4
+	VMOVSD       X4, value+80(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+88(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, magnitude+96(FP)
+	VMOVMSKPD    Y3, AX
+	MOVQ         AX, invalid+104(FP)
+	VZEROUPPER
+	RET
+
+// func solutionPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, FMA3
+TEXT ·solutionPlainSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Y0
+	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -4(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Y3
+	VCVTPS2PD   (CX)(R9*4), Y4
+	VCVTPS2PD   (DX)(R9*4), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   (BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   (SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, (R8)(R9*4)
+	ADDQ        $0x00000004, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R10
+	NEGQ         DI
+	VMOVUPD      (R10)(DI*8), Y3
+	VCVTPD2PSY   Y3, X4
+	VMASKMOVPS   (AX)(R9*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VCVTPD2PSY   Y3, X5
+	VMASKMOVPS   (CX)(R9*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VCVTPD2PSY   Y3, X6
+	VMASKMOVPS   (DX)(R9*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y0, Y6, Y5
+	VMOVAPD      Y5, Y0
+	VFMADD231PD  Y1, Y6, Y0
+	VDIVPD       Y4, Y0, Y0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   (BX)(R9*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VMAXPD       Y1, Y0, Y0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   (SI)(R9*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VMINPD       Y1, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD       $0x16, c47efffffe0000000<>+0(SB), Y1, Y1
+	VORPD        Y1, Y2, Y2
+	VCVTPD2PSY   Y0, X0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   X0, X1, (R8)(R9*4)
+
+done3:
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+DATA c47efffffe0000000<>+0(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+8(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+16(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+24(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+32(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+40(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+48(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+56(SB)/8, $0x47efffffe0000000
+GLOBL c47efffffe0000000<>(SB), RODATA|NOPTR, $64
+
+// func streamSolutionPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·streamSolutionPlainSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Y0
+	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -16(DI), DI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Y3
+	VCVTPS2PD   (CX)(R9*4), Y4
+	VCVTPS2PD   (DX)(R9*4), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   (BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   (SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, (R8)(R9*4)
+	VCVTPS2PD   16(AX)(R9*4), Y3
+	VCVTPS2PD   16(CX)(R9*4), Y4
+	VCVTPS2PD   16(DX)(R9*4), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   16(BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   16(SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 16(R8)(R9*4)
+	VCVTPS2PD   32(AX)(R9*4), Y3
+	VCVTPS2PD   32(CX)(R9*4), Y4
+	VCVTPS2PD   32(DX)(R9*4), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   32(BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   32(SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 32(R8)(R9*4)
+	VCVTPS2PD   48(AX)(R9*4), Y3
+	VCVTPS2PD   48(CX)(R9*4), Y4
+	VCVTPS2PD   48(DX)(R9*4), Y5
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   48(BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   48(SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 48(R8)(R9*4)
+	ADDQ        $0x00000010, R9
+
+test2:
+	CMPQ      R9, DI
+	JLE       loop1
+	SFENCE
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func breakpointPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+// Requires: AVX, FMA3
+TEXT ·breakpointPlainSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+56(FP), Y0
+	VBROADCASTSD lo+64(FP), Y1
+	VBROADCASTSD direction+72(FP), Y2
+	VBROADCASTSD c7ff0000000000000<>+0(SB), Y3
+	XORL         R8, R8
+	LEAQ         -4(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Y4
+	VCVTPS2PD   (CX)(R8*4), Y5
+	VCVTPS2PD   (DX)(R8*4), Y6
+	VMOVAPD     Y5, Y7
+	VFMADD231PD Y0, Y6, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y1, Y6, Y7
+	VDIVPD      Y4, Y7, Y8
+	VCVTPS2PD   (BX)(R8*4), Y9
+	VMAXPD      Y9, Y8, Y8
+	VCVTPS2PD   (SI)(R8*4), Y9
+	VMINPD      Y9, Y8, Y8
+	VMULPD      Y2, Y6, Y6
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Y6, Y9
+	VCVTPS2PD   (SI)(R8*4), Y10
+	VCVTPS2PD   (BX)(R8*4), Y11
+	VBLENDVPD   Y9, Y10, Y11, Y9
+	VCMPPD      $0x04, Y9, Y8, Y9
+	VCMPPD      $0x04, c0000000000000000<>+0(SB), Y6, Y10
+	VANDPD      Y10, Y9, Y9
+	VCMPPD      $0x1e, cfff0000000000000<>+0(SB), Y5, Y5
+	VANDPD      Y5, Y9, Y9
+	VMULPD      Y8, Y4, Y4
+	VSUBPD      Y7, Y4, Y4
+	VDIVPD      Y6, Y4, Y4
+	VMAXPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMINPD      c7fefffffffffffff<>+0(SB), Y4, Y4
+	VBLENDVPD   Y9, Y4, Y3, Y4
+	VMINPD      Y4, Y3, Y3
+	ADDQ        $0x00000004, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R9
+	NEGQ         DI
+	VMOVUPD      (R9)(DI*8), Y4
+	VCVTPD2PSY   Y4, X5
+	VMASKMOVPS   (AX)(R8*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD    Y4, Y5, Y6, Y5
+	VCVTPD2PSY   Y4, X6
+	VMASKMOVPS   (CX)(R8*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VCVTPD2PSY   Y4, X7
+	VMASKMOVPS   (DX)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VMOVAPD      Y6, Y8
+	VFMADD231PD  Y0, Y7, Y8
+	VMOVAPD      Y8, Y0
+	VFMADD231PD  Y1, Y7, Y0
+	VDIVPD       Y5, Y0, Y1
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (BX)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VMAXPD       Y8, Y1, Y1
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (SI)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VMINPD       Y8, Y1, Y1
+	VMULPD       Y2, Y7, Y2
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Y2, Y7
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (SI)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y4, X4
+	VMASKMOVPS   (BX)(R8*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBLENDVPD    Y7, Y8, Y4, Y4
+	VCMPPD       $0x04, Y4, Y1, Y4
+	VCMPPD       $0x04, c0000000000000000<>+0(SB), Y2, Y7
+	VANDPD       Y7, Y4, Y4
+	VCMPPD       $0x1e, cfff0000000000000<>+0(SB), Y6, Y6
+	VANDPD       Y6, Y4, Y4
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y0, Y1, Y0
+	VDIVPD       Y2, Y0, Y0
+	VMAXPD       c0000000000000000<>+0(SB), Y0, Y0
+	VMINPD       c7fefffffffffffff<>+0(SB), Y0, Y0
+	VBLENDVPD    Y4, Y0, Y3, Y0
+	VMINPD       Y0, Y3, Y3
+
+done3:
+	VEXTRACTF128 $0x01, Y3, X0
+	VMINPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMINPD       X1, X0, X0
+	VMOVSD       X0, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func relaxAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+// Requires: AVX, FMA3
+TEXT ·relaxAbsSingleAVX2(SB), NOSPLIT, $0-80
+	MOVQ   d+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   lower+32(FP), BX
+	MOVQ   upper+40(FP), SI
+	MOVQ   n+48(FP), DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	XORL   R8, R8
+	LEAQ   -4(DI), R9
+	JMP    test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Y3
+	VCVTPS2PD   (CX)(R8*4), Y4
+	VCVTPS2PD   (DX)(R8*4), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VCVTPS2PD   (SI)(R8*4), Y6
+	VCVTPS2PD   (BX)(R8*4), Y7
+	VSUBPD      Y7, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	VFMADD231PD Y7, Y3, Y6
+	VFMADD231PD Y7, Y4, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VSUBPD      c0010000000000000<>+0(SB), Y3, Y8
+	VMINPD      Y6, Y8, Y6
+	VCMPPD      $0x19, Y7, Y6, Y6
+	VORPD       Y6, Y2, Y2
+	VDIVPD      Y3, Y5, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VFMADD231PD Y5, Y3, Y1
+	ADDQ        $0x00000004, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R9
+	NEGQ         DI
+	VMOVUPD      (R9)(DI*8), Y3
+	VCVTPD2PSY   Y3, X4
+	VMASKMOVPS   (AX)(R8*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VCVTPD2PSY   Y3, X5
+	VMASKMOVPS   (CX)(R8*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VCVTPD2PSY   Y3, X6
+	VMASKMOVPS   (DX)(R8*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VANDPD       c7fffffffffffffff<>+0(SB), Y5, Y5
+	VCVTPD2PSY   Y3, X7
+	VMASKMOVPS   (SI)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VCVTPD2PSY   Y3, X3
+	VMASKMOVPS   (BX)(R8*4), X3, X3
+	VCVTPS2PD    X3, Y3
+	VSUBPD       Y3, Y7, Y3
+	VXORPD       Y7, Y7, Y7
+	VFMADD231PD  Y7, Y4, Y3
+	VFMADD231PD  Y7, Y5, Y3
+	VFMADD231PD  Y7, Y6, Y3
+	VSUBPD       c0010000000000000<>+0(SB), Y4, Y8
+	VMINPD       Y3, Y8, Y3
+	VCMPPD       $0x19, Y7, Y3, Y3
+	VORPD        Y3, Y2, Y2
+	VDIVPD       Y4, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y0
+	VFMADD231PD  Y6, Y3, Y1
+
+done3:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+56(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+64(FP)
+	VMOVMSKPD    Y2, AX
+	MOVQ         AX, invalid+72(FP)
+	VZEROUPPER
+	RET
+
+// func evaluateAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+// Requires: AVX, FMA3
+TEXT ·evaluateAbsSingleAVX2(SB), NOSPLIT, $0-96
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VBROADCASTSD hi+56(FP), Y3
+	VBROADCASTSD lo+64(FP), Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	XORL         R8, R8
+	LEAQ         -4(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Y6
+	VCVTPS2PD   (CX)(R8*4), Y7
+	VCVTPS2PD   (DX)(R8*4), Y8
+	VANDPD      c7fffffffffffffff<>+0(SB), Y7, Y7
+	VDIVPD      Y6, Y5, Y6
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y3, Y8, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y4, Y8, Y7
+	VMULPD      Y6, Y7, Y7
+	VCVTPS2PD   (BX)(R8*4), Y9
+	VMAXPD      Y9, Y7, Y9
+	VCVTPS2PD   (SI)(R8*4), Y10
+	VMINPD      Y10, Y9, Y9
+	VCMPPD      $0x00, Y7, Y9, Y7
+	VMULPD      Y6, Y8, Y6
+	VANDPD      Y6, Y7, Y6
+	VFMADD231PD Y8, Y6, Y1
+	VMULPD      Y9, Y8, Y6
+	VADDPD      Y6, Y0, Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y6, Y6
+	VADDPD      Y6, Y2, Y2
+	ADDQ        $0x00000004, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R9
+	NEGQ         DI
+	VMOVUPD      (R9)(DI*8), Y6
+	VCVTPD2PSY   Y6, X7
+	VMASKMOVPS   (AX)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VBLENDVPD    Y6, Y7, Y8, Y7
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (CX)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y6, X9
+	VMASKMOVPS   (DX)(R8*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VANDPD       c7fffffffffffffff<>+0(SB), Y8, Y8
+	VDIVPD       Y7, Y5, Y5
+	VMOVAPD      Y8, Y7
+	VFMADD231PD  Y3, Y9, Y7
+	VMOVAPD      Y7, Y3
+	VFMADD231PD  Y4, Y9, Y3
+	VMULPD       Y5, Y3, Y3
+	VCVTPD2PSY   Y6, X4
+	VMASKMOVPS   (BX)(R8*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VMAXPD       Y4, Y3, Y4
+	VCVTPD2PSY   Y6, X6
+	VMASKMOVPS   (SI)(R8*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMINPD       Y6, Y4, Y4
+	VCMPPD       $0x00, Y3, Y4, Y3
+	VMULPD       Y5, Y9, Y5
+	VANDPD       Y5, Y3, Y3
+	VFMADD231PD  Y9, Y3, Y1
+	VMULPD       Y4, Y9, Y3
+	VADDPD       Y3, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y2, Y2
+
+done3:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+72(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+80(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, magnitude+88(FP)
+	VZEROUPPER
+	RET
+
+// func foldAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·foldAbsSingleAVX2(SB), NOSPLIT, $0-112
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         upper+40(FP), DI
+	MOVQ         n+48(FP), R8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD from+64(FP), Y4
+	VBROADCASTSD to+72(FP), Y5
+	MOVQ         set+56(FP), R9
+	XORL         R10, R10
+
+word1:
+	XORL    R11, R11
+	LEAQ    64(R10), CX
+	CMPQ    CX, R8
+	CMOVQGT R8, CX
+	LEAQ    -4(CX), R12
+	JMP     test4
+
+loop3:
+	VCVTPS2PD    (AX)(R10*4), Y6
+	VCVTPS2PD    (DX)(R10*4), Y7
+	VCVTPS2PD    (BX)(R10*4), Y8
+	VANDPD       c7fffffffffffffff<>+0(SB), Y7, Y7
+	VCVTPS2PD    (DI)(R10*4), Y9
+	VCVTPS2PD    (SI)(R10*4), Y10
+	VSUBPD       Y10, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VFMADD231PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y7, Y9
+	VFMADD231PD  Y10, Y8, Y9
+	VSUBPD       c0010000000000000<>+0(SB), Y6, Y11
+	VMINPD       Y9, Y11, Y9
+	VCMPPD       $0x19, Y10, Y9, Y9
+	VORPD        Y9, Y3, Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	VMOVAPD      Y7, Y9
+	VFMADD231PD  Y4, Y8, Y9
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y8, Y7
+	VMULPD       Y6, Y9, Y9
+	VMULPD       Y6, Y7, Y7
+	VCVTPS2PD    (SI)(R10*4), Y10
+	VMAXPD       Y10, Y9, Y10
+	VCVTPS2PD    (DI)(R10*4), Y11
+	VMINPD       Y11, Y10, Y10
+	VCVTPS2PD    (SI)(R10*4), Y11
+	VMAXPD       Y11, Y7, Y11
+	VCVTPS2PD    (DI)(R10*4), Y12
+	VMINPD       Y12, Y11, Y11
+	VCMPPD       $0x00, Y9, Y10, Y9
+	VCMPPD       $0x00, Y7, Y11, Y7
+	VANDPD       Y7, Y9, Y9
+	VCMPPD       $0x04, Y11, Y10, Y7
+	VANDNPD      Y7, Y9, Y7
+	VMULPD       Y6, Y8, Y6
+	VANDPD       Y6, Y9, Y6
+	VFMADD231PD  Y8, Y6, Y1
+	VANDNPD      Y10, Y7, Y6
+	VMULPD       Y6, Y8, Y6
+	VADDPD       Y6, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VMOVMSKPD    Y7, R13
+	ORQ          R13, R11
+	RORQ         $0x04, R11
+	ADDQ         $0x00000004, R10
+
+test4:
+	CMPQ         R10, R12
+	JLE          loop3
+	SUBQ         R10, CX
+	JLE          store2
+	LEAQ         maskWindow<>+32(SB), R12
+	NEGQ         CX
+	VMOVUPD      (R12)(CX*8), Y6
+	VCVTPD2PSY   Y6, X7
+	VMASKMOVPS   (AX)(R10*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VBLENDVPD    Y6, Y7, Y8, Y7
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (DX)(R10*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y6, X9
+	VMASKMOVPS   (BX)(R10*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VANDPD       c7fffffffffffffff<>+0(SB), Y8, Y8
+	VCVTPD2PSY   Y6, X10
+	VMASKMOVPS   (DI)(R10*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VCVTPD2PSY   Y6, X11
+	VMASKMOVPS   (SI)(R10*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VSUBPD       Y11, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VFMADD231PD  Y11, Y8, Y10
+	VFMADD231PD  Y11, Y9, Y10
+	VSUBPD       c0010000000000000<>+0(SB), Y7, Y12
+	VMINPD       Y10, Y12, Y10
+	VCMPPD       $0x19, Y11, Y10, Y10
+	VORPD        Y10, Y3, Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y10
+	VDIVPD       Y7, Y10, Y7
+	VMOVAPD      Y8, Y10
+	VFMADD231PD  Y4, Y9, Y10
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y5, Y9, Y8
+	VMULPD       Y7, Y10, Y10
+	VMULPD       Y7, Y8, Y8
+	VCVTPD2PSY   Y6, X11
+	VMASKMOVPS   (SI)(R10*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VMAXPD       Y11, Y10, Y11
+	VCVTPD2PSY   Y6, X12
+	VMASKMOVPS   (DI)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMINPD       Y12, Y11, Y11
+	VCVTPD2PSY   Y6, X12
+	VMASKMOVPS   (SI)(R10*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMAXPD       Y12, Y8, Y12
+	VCVTPD2PSY   Y6, X6
+	VMASKMOVPS   (DI)(R10*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMINPD       Y6, Y12, Y6
+	VCMPPD       $0x00, Y10, Y11, Y10
+	VCMPPD       $0x00, Y8, Y6, Y8
+	VANDPD       Y8, Y10, Y10
+	VCMPPD       $0x04, Y6, Y11, Y6
+	VANDNPD      Y6, Y10, Y6
+	VMULPD       Y7, Y9, Y7
+	VANDPD       Y7, Y10, Y7
+	VFMADD231PD  Y9, Y7, Y1
+	VANDNPD      Y11, Y6, Y7
+	VMULPD       Y7, Y9, Y7
+	VADDPD       Y7, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVMSKPD    Y6, CX
+	ORQ          CX, R11
+	RORQ         $0x04, R11
+	ADDQ         $0x04, R10
+
+store2:
+	MOVQ         R10, CX
+	ROLQ         CL, R11
+	MOVQ         R11, (R9)
+	ADDQ         $0x08, R9
+	CMPQ         R10, R8
+	JLT          word1
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X0, X4, X4
+	VUNPCKHPD    X4, X4, X0
+	VADDPD       X0, X4, X4
+	VMOVSD       X4, value+80(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+88(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, magnitude+96(FP)
+	VMOVMSKPD    Y3, AX
+	MOVQ         AX, invalid+104(FP)
+	VZEROUPPER
+	RET
+
+// func solutionAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, FMA3
+TEXT ·solutionAbsSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Y0
+	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -4(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Y3
+	VCVTPS2PD   (CX)(R9*4), Y4
+	VCVTPS2PD   (DX)(R9*4), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   (BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   (SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VCVTPS2PD   (CX)(R9*4), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, (R8)(R9*4)
+	ADDQ        $0x00000004, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R10
+	NEGQ         DI
+	VMOVUPD      (R10)(DI*8), Y3
+	VCVTPD2PSY   Y3, X4
+	VMASKMOVPS   (AX)(R9*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VCVTPD2PSY   Y3, X5
+	VMASKMOVPS   (CX)(R9*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VCVTPD2PSY   Y3, X6
+	VMASKMOVPS   (DX)(R9*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VANDPD       c7fffffffffffffff<>+0(SB), Y5, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y0, Y6, Y5
+	VMOVAPD      Y5, Y0
+	VFMADD231PD  Y1, Y6, Y0
+	VDIVPD       Y4, Y0, Y0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   (BX)(R9*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VMAXPD       Y1, Y0, Y0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   (SI)(R9*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VMINPD       Y1, Y0, Y0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   (CX)(R9*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y0, Y0
+	VADDPD       c0000000000000000<>+0(SB), Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD       $0x16, c47efffffe0000000<>+0(SB), Y1, Y1
+	VORPD        Y1, Y2, Y2
+	VCVTPD2PSY   Y0, X0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   X0, X1, (R8)(R9*4)
+
+done3:
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func streamSolutionAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·streamSolutionAbsSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Y0
+	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -16(DI), DI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Y3
+	VCVTPS2PD   (CX)(R9*4), Y4
+	VCVTPS2PD   (DX)(R9*4), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   (BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   (SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VCVTPS2PD   (CX)(R9*4), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, (R8)(R9*4)
+	VCVTPS2PD   16(AX)(R9*4), Y3
+	VCVTPS2PD   16(CX)(R9*4), Y4
+	VCVTPS2PD   16(DX)(R9*4), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   16(BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   16(SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VCVTPS2PD   16(CX)(R9*4), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 16(R8)(R9*4)
+	VCVTPS2PD   32(AX)(R9*4), Y3
+	VCVTPS2PD   32(CX)(R9*4), Y4
+	VCVTPS2PD   32(DX)(R9*4), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   32(BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   32(SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VCVTPS2PD   32(CX)(R9*4), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 32(R8)(R9*4)
+	VCVTPS2PD   48(AX)(R9*4), Y3
+	VCVTPS2PD   48(CX)(R9*4), Y4
+	VCVTPS2PD   48(DX)(R9*4), Y5
+	VANDPD      c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   48(BX)(R9*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   48(SI)(R9*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VCVTPS2PD   48(CX)(R9*4), Y4
+	VANDPD      c8000000000000000<>+0(SB), Y4, Y4
+	VXORPD      Y4, Y3, Y3
+	VADDPD      c0000000000000000<>+0(SB), Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 48(R8)(R9*4)
+	ADDQ        $0x00000010, R9
+
+test2:
+	CMPQ      R9, DI
+	JLE       loop1
+	SFENCE
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func breakpointAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+// Requires: AVX, FMA3
+TEXT ·breakpointAbsSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+56(FP), Y0
+	VBROADCASTSD lo+64(FP), Y1
+	VBROADCASTSD direction+72(FP), Y2
+	VBROADCASTSD c7ff0000000000000<>+0(SB), Y3
+	XORL         R8, R8
+	LEAQ         -4(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Y4
+	VCVTPS2PD   (CX)(R8*4), Y5
+	VCVTPS2PD   (DX)(R8*4), Y6
+	VANDPD      c7fffffffffffffff<>+0(SB), Y5, Y5
+	VMOVAPD     Y5, Y7
+	VFMADD231PD Y0, Y6, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y1, Y6, Y7
+	VDIVPD      Y4, Y7, Y8
+	VCVTPS2PD   (BX)(R8*4), Y9
+	VMAXPD      Y9, Y8, Y8
+	VCVTPS2PD   (SI)(R8*4), Y9
+	VMINPD      Y9, Y8, Y8
+	VMULPD      Y2, Y6, Y6
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Y6, Y9
+	VCVTPS2PD   (SI)(R8*4), Y10
+	VCVTPS2PD   (BX)(R8*4), Y11
+	VBLENDVPD   Y9, Y10, Y11, Y9
+	VCMPPD      $0x04, Y9, Y8, Y9
+	VCMPPD      $0x04, c0000000000000000<>+0(SB), Y6, Y10
+	VANDPD      Y10, Y9, Y9
+	VCMPPD      $0x1e, cfff0000000000000<>+0(SB), Y5, Y5
+	VANDPD      Y5, Y9, Y9
+	VMULPD      Y8, Y4, Y4
+	VSUBPD      Y7, Y4, Y4
+	VDIVPD      Y6, Y4, Y4
+	VMAXPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMINPD      c7fefffffffffffff<>+0(SB), Y4, Y4
+	VBLENDVPD   Y9, Y4, Y3, Y4
+	VMINPD      Y4, Y3, Y3
+	ADDQ        $0x00000004, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R9
+	NEGQ         DI
+	VMOVUPD      (R9)(DI*8), Y4
+	VCVTPD2PSY   Y4, X5
+	VMASKMOVPS   (AX)(R8*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD    Y4, Y5, Y6, Y5
+	VCVTPD2PSY   Y4, X6
+	VMASKMOVPS   (CX)(R8*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VCVTPD2PSY   Y4, X7
+	VMASKMOVPS   (DX)(R8*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VANDPD       c7fffffffffffffff<>+0(SB), Y6, Y6
+	VMOVAPD      Y6, Y8
+	VFMADD231PD  Y0, Y7, Y8
+	VMOVAPD      Y8, Y0
+	VFMADD231PD  Y1, Y7, Y0
+	VDIVPD       Y5, Y0, Y1
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (BX)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VMAXPD       Y8, Y1, Y1
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (SI)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VMINPD       Y8, Y1, Y1
+	VMULPD       Y2, Y7, Y2
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Y2, Y7
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (SI)(R8*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y4, X4
+	VMASKMOVPS   (BX)(R8*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBLENDVPD    Y7, Y8, Y4, Y4
+	VCMPPD       $0x04, Y4, Y1, Y4
+	VCMPPD       $0x04, c0000000000000000<>+0(SB), Y2, Y7
+	VANDPD       Y7, Y4, Y4
+	VCMPPD       $0x1e, cfff0000000000000<>+0(SB), Y6, Y6
+	VANDPD       Y6, Y4, Y4
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y0, Y1, Y0
+	VDIVPD       Y2, Y0, Y0
+	VMAXPD       c0000000000000000<>+0(SB), Y0, Y0
+	VMINPD       c7fefffffffffffff<>+0(SB), Y0, Y0
+	VBLENDVPD    Y4, Y0, Y3, Y0
+	VMINPD       Y0, Y3, Y3
+
+done3:
+	VEXTRACTF128 $0x01, Y3, X0
+	VMINPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMINPD       X1, X0, X0
+	VMOVSD       X0, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func relaxShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+// Requires: AVX, FMA3
+TEXT ·relaxShrinkSingleAVX2(SB), NOSPLIT, $0-80
+	MOVQ   d+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   lower+32(FP), BX
+	MOVQ   upper+40(FP), SI
+	MOVQ   n+48(FP), DI
+	MOVQ   w+24(FP), R8
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	XORL   R9, R9
+	LEAQ   -4(DI), R10
+	JMP    test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Y3
+	VCVTPS2PD   (CX)(R9*4), Y4
+	VCVTPS2PD   (DX)(R9*4), Y5
+	VCVTPS2PD   (SI)(R9*4), Y6
+	VCVTPS2PD   (BX)(R9*4), Y7
+	VSUBPD      Y7, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	VFMADD231PD Y7, Y3, Y6
+	VFMADD231PD Y7, Y4, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VCVTPS2PD   (R8)(R9*4), Y8
+	VFMADD231PD Y7, Y8, Y6
+	VMINPD      Y6, Y8, Y6
+	VSUBPD      c0010000000000000<>+0(SB), Y3, Y8
+	VMINPD      Y6, Y8, Y6
+	VCMPPD      $0x19, Y7, Y6, Y6
+	VORPD       Y6, Y2, Y2
+	VDIVPD      Y3, Y5, Y3
+	VFMADD231PD Y4, Y3, Y0
+	VFMADD231PD Y5, Y3, Y1
+	ADDQ        $0x00000004, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R10
+	NEGQ         DI
+	VMOVUPD      (R10)(DI*8), Y3
+	VCVTPD2PSY   Y3, X4
+	VMASKMOVPS   (AX)(R9*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VCVTPD2PSY   Y3, X5
+	VMASKMOVPS   (CX)(R9*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VCVTPD2PSY   Y3, X6
+	VMASKMOVPS   (DX)(R9*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VCVTPD2PSY   Y3, X7
+	VMASKMOVPS   (SI)(R9*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VCVTPD2PSY   Y3, X8
+	VMASKMOVPS   (BX)(R9*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VSUBPD       Y8, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VFMADD231PD  Y8, Y4, Y7
+	VFMADD231PD  Y8, Y5, Y7
+	VFMADD231PD  Y8, Y6, Y7
+	VCVTPD2PSY   Y3, X3
+	VMASKMOVPS   (R8)(R9*4), X3, X3
+	VCVTPS2PD    X3, Y3
+	VFMADD231PD  Y8, Y3, Y7
+	VMINPD       Y7, Y3, Y3
+	VSUBPD       c0010000000000000<>+0(SB), Y4, Y7
+	VMINPD       Y3, Y7, Y3
+	VCMPPD       $0x19, Y8, Y3, Y3
+	VORPD        Y3, Y2, Y2
+	VDIVPD       Y4, Y6, Y3
+	VFMADD231PD  Y5, Y3, Y0
+	VFMADD231PD  Y6, Y3, Y1
+
+done3:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+56(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+64(FP)
+	VMOVMSKPD    Y2, AX
+	MOVQ         AX, invalid+72(FP)
+	VZEROUPPER
+	RET
+
+// func evaluateShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+// Requires: AVX, FMA3
+TEXT ·evaluateShrinkSingleAVX2(SB), NOSPLIT, $0-96
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VBROADCASTSD hi+56(FP), Y3
+	VBROADCASTSD lo+64(FP), Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	XORL         R9, R9
+	LEAQ         -4(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Y6
+	VCVTPS2PD   (CX)(R9*4), Y7
+	VCVTPS2PD   (DX)(R9*4), Y8
+	VDIVPD      Y6, Y5, Y6
+	VCVTPS2PD   (R8)(R9*4), Y9
+	VSUBPD      Y9, Y7, Y9
+	VMOVAPD     Y9, Y9
+	VFMADD231PD Y3, Y8, Y9
+	VMOVAPD     Y9, Y9
+	VFMADD231PD Y4, Y8, Y9
+	VCVTPS2PD   (R8)(R9*4), Y10
+	VADDPD      Y10, Y7, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y3, Y8, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y4, Y8, Y7
+	VMINPD      c0000000000000000<>+0(SB), Y7, Y10
+	VMAXPD      Y10, Y9, Y10
+	VMULPD      Y6, Y10, Y10
+	VCVTPS2PD   (BX)(R9*4), Y11
+	VMAXPD      Y11, Y10, Y11
+	VCVTPS2PD   (SI)(R9*4), Y12
+	VMINPD      Y12, Y11, Y11
+	VCMPPD      $0x00, Y10, Y11, Y10
+	VCMPPD      $0x1d, c0000000000000000<>+0(SB), Y9, Y9
+	VCMPPD      $0x12, c0000000000000000<>+0(SB), Y7, Y7
+	VORPD       Y7, Y9, Y9
+	VANDPD      Y9, Y10, Y10
+	VMULPD      Y6, Y8, Y6
+	VANDPD      Y6, Y10, Y6
+	VFMADD231PD Y8, Y6, Y1
+	VMULPD      Y11, Y8, Y6
+	VADDPD      Y6, Y0, Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y6, Y6
+	VADDPD      Y6, Y2, Y2
+	ADDQ        $0x00000004, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R10
+	NEGQ         DI
+	VMOVUPD      (R10)(DI*8), Y6
+	VCVTPD2PSY   Y6, X7
+	VMASKMOVPS   (AX)(R9*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VBLENDVPD    Y6, Y7, Y8, Y7
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (CX)(R9*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y6, X9
+	VMASKMOVPS   (DX)(R9*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VDIVPD       Y7, Y5, Y5
+	VCVTPD2PSY   Y6, X7
+	VMASKMOVPS   (R8)(R9*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VSUBPD       Y7, Y8, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y3, Y9, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y4, Y9, Y7
+	VCVTPD2PSY   Y6, X10
+	VMASKMOVPS   (R8)(R9*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VADDPD       Y10, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y3, Y9, Y8
+	VMOVAPD      Y8, Y3
+	VFMADD231PD  Y4, Y9, Y3
+	VMINPD       c0000000000000000<>+0(SB), Y3, Y4
+	VMAXPD       Y4, Y7, Y4
+	VMULPD       Y5, Y4, Y4
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (BX)(R9*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VMAXPD       Y8, Y4, Y8
+	VCVTPD2PSY   Y6, X6
+	VMASKMOVPS   (SI)(R9*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMINPD       Y6, Y8, Y6
+	VCMPPD       $0x00, Y4, Y6, Y4
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Y7, Y7
+	VCMPPD       $0x12, c0000000000000000<>+0(SB), Y3, Y3
+	VORPD        Y3, Y7, Y7
+	VANDPD       Y7, Y4, Y4
+	VMULPD       Y5, Y9, Y3
+	VANDPD       Y3, Y4, Y3
+	VFMADD231PD  Y9, Y3, Y1
+	VMULPD       Y6, Y9, Y3
+	VADDPD       Y3, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y3, Y3
+	VADDPD       Y3, Y2, Y2
+
+done3:
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, value+72(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+80(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, magnitude+88(FP)
+	VZEROUPPER
+	RET
+
+// func foldShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·foldShrinkSingleAVX2(SB), NOSPLIT, $0-112
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         upper+40(FP), DI
+	MOVQ         n+48(FP), R8
+	MOVQ         w+24(FP), R9
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VBROADCASTSD from+64(FP), Y4
+	VBROADCASTSD to+72(FP), Y5
+	MOVQ         set+56(FP), R10
+	XORL         R11, R11
+
+word1:
+	XORL    R12, R12
+	LEAQ    64(R11), CX
+	CMPQ    CX, R8
+	CMOVQGT R8, CX
+	LEAQ    -4(CX), R13
+	JMP     test4
+
+loop3:
+	VCVTPS2PD    (AX)(R11*4), Y6
+	VCVTPS2PD    (DX)(R11*4), Y7
+	VCVTPS2PD    (BX)(R11*4), Y8
+	VCVTPS2PD    (DI)(R11*4), Y9
+	VCVTPS2PD    (SI)(R11*4), Y10
+	VSUBPD       Y10, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VFMADD231PD  Y10, Y6, Y9
+	VFMADD231PD  Y10, Y7, Y9
+	VFMADD231PD  Y10, Y8, Y9
+	VCVTPS2PD    (R9)(R11*4), Y11
+	VFMADD231PD  Y10, Y11, Y9
+	VMINPD       Y9, Y11, Y9
+	VSUBPD       c0010000000000000<>+0(SB), Y6, Y11
+	VMINPD       Y9, Y11, Y9
+	VCMPPD       $0x19, Y10, Y9, Y9
+	VORPD        Y9, Y3, Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	VCVTPS2PD    (R9)(R11*4), Y9
+	VSUBPD       Y9, Y7, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y4, Y8, Y9
+	VCVTPS2PD    (R9)(R11*4), Y10
+	VADDPD       Y10, Y7, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y4, Y8, Y10
+	VMINPD       c0000000000000000<>+0(SB), Y10, Y11
+	VMAXPD       Y11, Y9, Y11
+	VCVTPS2PD    (R9)(R11*4), Y12
+	VSUBPD       Y12, Y7, Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y5, Y8, Y12
+	VCVTPS2PD    (R9)(R11*4), Y13
+	VADDPD       Y13, Y7, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y8, Y7
+	VMINPD       c0000000000000000<>+0(SB), Y7, Y13
+	VMAXPD       Y13, Y12, Y13
+	VMINPD       Y12, Y9, Y9
+	VMAXPD       Y7, Y10, Y7
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Y9, Y9
+	VCMPPD       $0x12, c0000000000000000<>+0(SB), Y7, Y7
+	VORPD        Y7, Y9, Y9
+	VCVTPS2PD    (R9)(R11*4), Y7
+	VCMPPD       $0x00, c0000000000000000<>+0(SB), Y7, Y7
+	VORPD        Y7, Y9, Y9
+	VMULPD       Y6, Y11, Y7
+	VMULPD       Y6, Y13, Y10
+	VCVTPS2PD    (SI)(R11*4), Y11
+	VMAXPD       Y11, Y7, Y11
+	VCVTPS2PD    (DI)(R11*4), Y12
+	VMINPD       Y12, Y11, Y11
+	VCVTPS2PD    (SI)(R11*4), Y12
+	VMAXPD       Y12, Y10, Y12
+	VCVTPS2PD    (DI)(R11*4), Y13
+	VMINPD       Y13, Y12, Y12
+	VCMPPD       $0x00, Y7, Y11, Y7
+	VCMPPD       $0x00, Y10, Y12, Y10
+	VANDPD       Y10, Y7, Y7
+	VANDPD       Y9, Y7, Y7
+	VCMPPD       $0x04, Y12, Y11, Y9
+	VANDNPD      Y9, Y7, Y9
+	VMULPD       Y6, Y8, Y6
+	VANDPD       Y6, Y7, Y6
+	VFMADD231PD  Y8, Y6, Y1
+	VANDNPD      Y11, Y9, Y6
+	VMULPD       Y6, Y8, Y6
+	VADDPD       Y6, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y6, Y6
+	VADDPD       Y6, Y2, Y2
+	VMOVMSKPD    Y9, R14
+	ORQ          R14, R12
+	RORQ         $0x04, R12
+	ADDQ         $0x00000004, R11
+
+test4:
+	CMPQ         R11, R13
+	JLE          loop3
+	SUBQ         R11, CX
+	JLE          store2
+	LEAQ         maskWindow<>+32(SB), R13
+	NEGQ         CX
+	VMOVUPD      (R13)(CX*8), Y6
+	VCVTPD2PSY   Y6, X7
+	VMASKMOVPS   (AX)(R11*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VBLENDVPD    Y6, Y7, Y8, Y7
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (DX)(R11*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y6, X9
+	VMASKMOVPS   (BX)(R11*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VCVTPD2PSY   Y6, X10
+	VMASKMOVPS   (DI)(R11*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VCVTPD2PSY   Y6, X11
+	VMASKMOVPS   (SI)(R11*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VSUBPD       Y11, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VFMADD231PD  Y11, Y7, Y10
+	VFMADD231PD  Y11, Y8, Y10
+	VFMADD231PD  Y11, Y9, Y10
+	VCVTPD2PSY   Y6, X12
+	VMASKMOVPS   (R9)(R11*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VFMADD231PD  Y11, Y12, Y10
+	VMINPD       Y10, Y12, Y10
+	VSUBPD       c0010000000000000<>+0(SB), Y7, Y12
+	VMINPD       Y10, Y12, Y10
+	VCMPPD       $0x19, Y11, Y10, Y10
+	VORPD        Y10, Y3, Y3
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y10
+	VDIVPD       Y7, Y10, Y7
+	VCVTPD2PSY   Y6, X10
+	VMASKMOVPS   (R9)(R11*4), X10, X10
+	VCVTPS2PD    X10, Y10
+	VSUBPD       Y10, Y8, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y4, Y9, Y10
+	VCVTPD2PSY   Y6, X11
+	VMASKMOVPS   (R9)(R11*4), X11, X11
+	VCVTPS2PD    X11, Y11
+	VADDPD       Y11, Y8, Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y4, Y9, Y11
+	VMINPD       c0000000000000000<>+0(SB), Y11, Y12
+	VMAXPD       Y12, Y10, Y12
+	VCVTPD2PSY   Y6, X13
+	VMASKMOVPS   (R9)(R11*4), X13, X13
+	VCVTPS2PD    X13, Y13
+	VSUBPD       Y13, Y8, Y13
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y5, Y9, Y13
+	VCVTPD2PSY   Y6, X14
+	VMASKMOVPS   (R9)(R11*4), X14, X14
+	VCVTPS2PD    X14, Y14
+	VADDPD       Y14, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y5, Y9, Y8
+	VMINPD       c0000000000000000<>+0(SB), Y8, Y14
+	VMAXPD       Y14, Y13, Y14
+	VMINPD       Y13, Y10, Y10
+	VMAXPD       Y8, Y11, Y8
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Y10, Y10
+	VCMPPD       $0x12, c0000000000000000<>+0(SB), Y8, Y8
+	VORPD        Y8, Y10, Y10
+	VCVTPD2PSY   Y6, X8
+	VMASKMOVPS   (R9)(R11*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCMPPD       $0x00, c0000000000000000<>+0(SB), Y8, Y8
+	VORPD        Y8, Y10, Y10
+	VMULPD       Y7, Y12, Y8
+	VMULPD       Y7, Y14, Y11
+	VCVTPD2PSY   Y6, X12
+	VMASKMOVPS   (SI)(R11*4), X12, X12
+	VCVTPS2PD    X12, Y12
+	VMAXPD       Y12, Y8, Y12
+	VCVTPD2PSY   Y6, X13
+	VMASKMOVPS   (DI)(R11*4), X13, X13
+	VCVTPS2PD    X13, Y13
+	VMINPD       Y13, Y12, Y12
+	VCVTPD2PSY   Y6, X13
+	VMASKMOVPS   (SI)(R11*4), X13, X13
+	VCVTPS2PD    X13, Y13
+	VMAXPD       Y13, Y11, Y13
+	VCVTPD2PSY   Y6, X6
+	VMASKMOVPS   (DI)(R11*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VMINPD       Y6, Y13, Y6
+	VCMPPD       $0x00, Y8, Y12, Y8
+	VCMPPD       $0x00, Y11, Y6, Y11
+	VANDPD       Y11, Y8, Y8
+	VANDPD       Y10, Y8, Y8
+	VCMPPD       $0x04, Y6, Y12, Y6
+	VANDNPD      Y6, Y8, Y6
+	VMULPD       Y7, Y9, Y7
+	VANDPD       Y7, Y8, Y7
+	VFMADD231PD  Y9, Y7, Y1
+	VANDNPD      Y12, Y6, Y7
+	VMULPD       Y7, Y9, Y7
+	VADDPD       Y7, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VMOVMSKPD    Y6, CX
+	ORQ          CX, R12
+	RORQ         $0x04, R12
+	ADDQ         $0x04, R11
+
+store2:
+	MOVQ         R11, CX
+	ROLQ         CL, R12
+	MOVQ         R12, (R10)
+	ADDQ         $0x08, R10
+	CMPQ         R11, R8
+	JLT          word1
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPD       X0, X4, X4
+	VUNPCKHPD    X4, X4, X0
+	VADDPD       X0, X4, X4
+	VMOVSD       X4, value+80(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, slope+88(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X2, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, magnitude+96(FP)
+	VMOVMSKPD    Y3, AX
+	MOVQ         AX, invalid+104(FP)
+	VZEROUPPER
+	RET
+
+// func solutionShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, FMA3
+TEXT ·solutionShrinkSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VBROADCASTSD hi+64(FP), Y0
+	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R9
+	XORL         R10, R10
+	LEAQ         -4(DI), R11
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R10*4), Y3
+	VCVTPS2PD   (CX)(R10*4), Y4
+	VCVTPS2PD   (DX)(R10*4), Y5
+	VCVTPS2PD   (R8)(R10*4), Y6
+	VSUBPD      Y6, Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VCVTPS2PD   (R8)(R10*4), Y7
+	VADDPD      Y7, Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   (BX)(R10*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   (SI)(R10*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, (R9)(R10*4)
+	ADDQ        $0x00000004, R10
+
+test2:
+	CMPQ         R10, R11
+	JLE          loop1
+	SUBQ         R10, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R11
+	NEGQ         DI
+	VMOVUPD      (R11)(DI*8), Y3
+	VCVTPD2PSY   Y3, X4
+	VMASKMOVPS   (AX)(R10*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y3, Y4, Y5, Y4
+	VCVTPD2PSY   Y3, X5
+	VMASKMOVPS   (CX)(R10*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VCVTPD2PSY   Y3, X6
+	VMASKMOVPS   (DX)(R10*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VCVTPD2PSY   Y3, X7
+	VMASKMOVPS   (R8)(R10*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VSUBPD       Y7, Y5, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y0, Y6, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y1, Y6, Y7
+	VCVTPD2PSY   Y3, X8
+	VMASKMOVPS   (R8)(R10*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VADDPD       Y8, Y5, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y0, Y6, Y5
+	VMOVAPD      Y5, Y0
+	VFMADD231PD  Y1, Y6, Y0
+	VMINPD       c0000000000000000<>+0(SB), Y0, Y0
+	VMAXPD       Y0, Y7, Y0
+	VDIVPD       Y4, Y0, Y0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   (BX)(R10*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VMAXPD       Y1, Y0, Y0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   (SI)(R10*4), X1, X1
+	VCVTPS2PD    X1, Y1
+	VMINPD       Y1, Y0, Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD       $0x16, c47efffffe0000000<>+0(SB), Y1, Y1
+	VORPD        Y1, Y2, Y2
+	VCVTPD2PSY   Y0, X0
+	VCVTPD2PSY   Y3, X1
+	VMASKMOVPS   X0, X1, (R9)(R10*4)
+
+done3:
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func streamSolutionShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·streamSolutionShrinkSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VBROADCASTSD hi+64(FP), Y0
+	VBROADCASTSD lo+72(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         dst+56(FP), R9
+	XORL         R10, R10
+	LEAQ         -16(DI), DI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R10*4), Y3
+	VCVTPS2PD   (CX)(R10*4), Y4
+	VCVTPS2PD   (DX)(R10*4), Y5
+	VCVTPS2PD   (R8)(R10*4), Y6
+	VSUBPD      Y6, Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VCVTPS2PD   (R8)(R10*4), Y7
+	VADDPD      Y7, Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   (BX)(R10*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   (SI)(R10*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, (R9)(R10*4)
+	VCVTPS2PD   16(AX)(R10*4), Y3
+	VCVTPS2PD   16(CX)(R10*4), Y4
+	VCVTPS2PD   16(DX)(R10*4), Y5
+	VCVTPS2PD   16(R8)(R10*4), Y6
+	VSUBPD      Y6, Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VCVTPS2PD   16(R8)(R10*4), Y7
+	VADDPD      Y7, Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   16(BX)(R10*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   16(SI)(R10*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 16(R9)(R10*4)
+	VCVTPS2PD   32(AX)(R10*4), Y3
+	VCVTPS2PD   32(CX)(R10*4), Y4
+	VCVTPS2PD   32(DX)(R10*4), Y5
+	VCVTPS2PD   32(R8)(R10*4), Y6
+	VSUBPD      Y6, Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VCVTPS2PD   32(R8)(R10*4), Y7
+	VADDPD      Y7, Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   32(BX)(R10*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   32(SI)(R10*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 32(R9)(R10*4)
+	VCVTPS2PD   48(AX)(R10*4), Y3
+	VCVTPS2PD   48(CX)(R10*4), Y4
+	VCVTPS2PD   48(DX)(R10*4), Y5
+	VCVTPS2PD   48(R8)(R10*4), Y6
+	VSUBPD      Y6, Y4, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y0, Y5, Y6
+	VMOVAPD     Y6, Y6
+	VFMADD231PD Y1, Y5, Y6
+	VCVTPS2PD   48(R8)(R10*4), Y7
+	VADDPD      Y7, Y4, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y0, Y5, Y4
+	VMOVAPD     Y4, Y4
+	VFMADD231PD Y1, Y5, Y4
+	VMINPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMAXPD      Y4, Y6, Y4
+	VDIVPD      Y3, Y4, Y3
+	VCVTPS2PD   48(BX)(R10*4), Y4
+	VMAXPD      Y4, Y3, Y3
+	VCVTPS2PD   48(SI)(R10*4), Y4
+	VMINPD      Y4, Y3, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Y4, Y4
+	VORPD       Y4, Y2, Y2
+	VCVTPD2PSY  Y3, X3
+	VMOVNTPD    X3, 48(R9)(R10*4)
+	ADDQ        $0x00000010, R10
+
+test2:
+	CMPQ      R10, DI
+	JLE       loop1
+	SFENCE
+	VMOVMSKPD Y2, AX
+	MOVQ      AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func breakpointShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+// Requires: AVX, FMA3
+TEXT ·breakpointShrinkSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VBROADCASTSD hi+56(FP), Y0
+	VBROADCASTSD lo+64(FP), Y1
+	VBROADCASTSD direction+72(FP), Y2
+	VBROADCASTSD c7ff0000000000000<>+0(SB), Y3
+	XORL         R9, R9
+	LEAQ         -4(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Y4
+	VCVTPS2PD   (CX)(R9*4), Y5
+	VCVTPS2PD   (DX)(R9*4), Y6
+	VCVTPS2PD   (R8)(R9*4), Y7
+	VSUBPD      Y7, Y5, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y0, Y6, Y7
+	VMOVAPD     Y7, Y7
+	VFMADD231PD Y1, Y6, Y7
+	VCVTPS2PD   (R8)(R9*4), Y8
+	VADDPD      Y8, Y5, Y8
+	VMOVAPD     Y8, Y8
+	VFMADD231PD Y0, Y6, Y8
+	VMOVAPD     Y8, Y8
+	VFMADD231PD Y1, Y6, Y8
+	VMINPD      c0000000000000000<>+0(SB), Y8, Y9
+	VMAXPD      Y9, Y7, Y9
+	VDIVPD      Y4, Y9, Y9
+	VCVTPS2PD   (BX)(R9*4), Y10
+	VMAXPD      Y10, Y9, Y9
+	VCVTPS2PD   (SI)(R9*4), Y10
+	VMINPD      Y10, Y9, Y9
+	VMULPD      Y2, Y6, Y6
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Y6, Y10
+	VCMPPD      $0x1d, c0000000000000000<>+0(SB), Y9, Y11
+	VANDPD      Y10, Y11, Y11
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Y9, Y12
+	VORPD       Y12, Y11, Y11
+	VBLENDVPD   Y11, Y7, Y8, Y7
+	VCVTPS2PD   (SI)(R9*4), Y8
+	VCVTPS2PD   (BX)(R9*4), Y11
+	VBLENDVPD   Y10, Y8, Y11, Y8
+	VCMPPD      $0x04, Y8, Y9, Y8
+	VCMPPD      $0x04, c0000000000000000<>+0(SB), Y6, Y10
+	VANDPD      Y10, Y8, Y8
+	VCMPPD      $0x1e, cfff0000000000000<>+0(SB), Y5, Y5
+	VANDPD      Y5, Y8, Y8
+	VMULPD      Y9, Y4, Y4
+	VSUBPD      Y7, Y4, Y4
+	VDIVPD      Y6, Y4, Y4
+	VMAXPD      c0000000000000000<>+0(SB), Y4, Y4
+	VMINPD      c7fefffffffffffff<>+0(SB), Y4, Y4
+	VBLENDVPD   Y8, Y4, Y3, Y4
+	VMINPD      Y4, Y3, Y3
+	ADDQ        $0x00000004, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	LEAQ         maskWindow<>+32(SB), R10
+	NEGQ         DI
+	VMOVUPD      (R10)(DI*8), Y4
+	VCVTPD2PSY   Y4, X5
+	VMASKMOVPS   (AX)(R9*4), X5, X5
+	VCVTPS2PD    X5, Y5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD    Y4, Y5, Y6, Y5
+	VCVTPD2PSY   Y4, X6
+	VMASKMOVPS   (CX)(R9*4), X6, X6
+	VCVTPS2PD    X6, Y6
+	VCVTPD2PSY   Y4, X7
+	VMASKMOVPS   (DX)(R9*4), X7, X7
+	VCVTPS2PD    X7, Y7
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (R8)(R9*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VSUBPD       Y8, Y6, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y0, Y7, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VCVTPD2PSY   Y4, X9
+	VMASKMOVPS   (R8)(R9*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VADDPD       Y9, Y6, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y0, Y7, Y9
+	VMOVAPD      Y9, Y0
+	VFMADD231PD  Y1, Y7, Y0
+	VMINPD       c0000000000000000<>+0(SB), Y0, Y1
+	VMAXPD       Y1, Y8, Y1
+	VDIVPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y4, X9
+	VMASKMOVPS   (BX)(R9*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VMAXPD       Y9, Y1, Y1
+	VCVTPD2PSY   Y4, X9
+	VMASKMOVPS   (SI)(R9*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VMINPD       Y9, Y1, Y1
+	VMULPD       Y2, Y7, Y2
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Y2, Y7
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Y1, Y9
+	VANDPD       Y7, Y9, Y9
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Y1, Y10
+	VORPD        Y10, Y9, Y9
+	VBLENDVPD    Y9, Y8, Y0, Y0
+	VCVTPD2PSY   Y4, X8
+	VMASKMOVPS   (SI)(R9*4), X8, X8
+	VCVTPS2PD    X8, Y8
+	VCVTPD2PSY   Y4, X4
+	VMASKMOVPS   (BX)(R9*4), X4, X4
+	VCVTPS2PD    X4, Y4
+	VBLENDVPD    Y7, Y8, Y4, Y4
+	VCMPPD       $0x04, Y4, Y1, Y4
+	VCMPPD       $0x04, c0000000000000000<>+0(SB), Y2, Y7
+	VANDPD       Y7, Y4, Y4
+	VCMPPD       $0x1e, cfff0000000000000<>+0(SB), Y6, Y6
+	VANDPD       Y6, Y4, Y4
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y0, Y1, Y0
+	VDIVPD       Y2, Y0, Y0
+	VMAXPD       c0000000000000000<>+0(SB), Y0, Y0
+	VMINPD       c7fefffffffffffff<>+0(SB), Y0, Y0
+	VBLENDVPD    Y4, Y0, Y3, Y0
+	VMINPD       Y0, Y3, Y3
+
+done3:
+	VEXTRACTF128 $0x01, Y3, X0
+	VMINPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMINPD       X1, X0, X0
+	VMOVSD       X0, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func excessSingleAVX2(y []float32, keep uint64, hi float64, lo float64) (sum float64, count float64)
+// Requires: AVX, FMA3
+TEXT ·excessSingleAVX2(SB), NOSPLIT, $0-64
+	MOVQ         y_base+0(FP), AX
+	MOVQ         y_len+8(FP), CX
+	VBROADCASTSD keep+24(FP), Y0
+	VBROADCASTSD hi+32(FP), Y1
+	VBROADCASTSD lo+40(FP), Y2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	XORL         DX, DX
+	LEAQ         -8(CX), BX
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(DX*4), Y8
+	VANDPD      Y8, Y0, Y8
+	VSUBPD      Y1, Y8, Y8
+	VCMPPD      $0x16, Y2, Y8, Y9
+	VANDPD      Y8, Y9, Y8
+	VADDPD      Y8, Y4, Y4
+	VANDPD      Y3, Y9, Y8
+	VFMADD231PD Y3, Y8, Y6
+	VCVTPS2PD   16(AX)(DX*4), Y8
+	VANDPD      Y8, Y0, Y8
+	VSUBPD      Y1, Y8, Y8
+	VCMPPD      $0x16, Y2, Y8, Y9
+	VANDPD      Y8, Y9, Y8
+	VADDPD      Y8, Y5, Y5
+	VANDPD      Y3, Y9, Y8
+	VFMADD231PD Y3, Y8, Y7
+	ADDQ        $0x00000008, DX
+
+test2:
+	CMPQ DX, BX
+	JLE  loop1
+	LEAQ -4(CX), BX
+	JMP  test4
+
+loop3:
+	VCVTPS2PD   (AX)(DX*4), Y8
+	VANDPD      Y8, Y0, Y8
+	VSUBPD      Y1, Y8, Y8
+	VCMPPD      $0x16, Y2, Y8, Y9
+	VANDPD      Y8, Y9, Y8
+	VADDPD      Y8, Y4, Y4
+	VANDPD      Y3, Y9, Y8
+	VFMADD231PD Y3, Y8, Y6
+	ADDQ        $0x00000004, DX
+
+test4:
+	CMPQ         DX, BX
+	JLE          loop3
+	SUBQ         DX, CX
+	JLE          done5
+	LEAQ         maskWindow<>+32(SB), BX
+	NEGQ         CX
+	VMOVUPD      (BX)(CX*8), Y8
+	VCVTPD2PSY   Y8, X9
+	VMASKMOVPS   (AX)(DX*4), X9, X9
+	VCVTPS2PD    X9, Y9
+	VANDPD       Y9, Y0, Y0
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y9
+	VBLENDVPD    Y8, Y0, Y9, Y0
+	VSUBPD       Y1, Y0, Y0
+	VCMPPD       $0x16, Y2, Y0, Y1
+	VANDPD       Y0, Y1, Y0
+	VADDPD       Y0, Y4, Y4
+	VANDPD       Y3, Y1, Y0
+	VFMADD231PD  Y3, Y0, Y6
+
+done5:
+	VADDPD       Y5, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X4, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, sum+48(FP)
+	VADDPD       Y7, Y6, Y6
+	VEXTRACTF128 $0x01, Y6, X0
+	VADDPD       X6, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, count+56(FP)
+	VZEROUPPER
+	RET
+
+// func cutSingleAVX2(dst *float32, y []float32, keep uint64, hi float64, lo float64)
+// Requires: AVX
+TEXT ·cutSingleAVX2(SB), NOSPLIT, $0-56
+	MOVQ         y_base+8(FP), AX
+	MOVQ         y_len+16(FP), CX
+	VBROADCASTSD keep+32(FP), Y0
+	VBROADCASTSD hi+40(FP), Y1
+	VBROADCASTSD lo+48(FP), Y2
+	MOVQ         dst+0(FP), DX
+	VXORPD       Y3, Y3, Y3
+	XORL         BX, BX
+	LEAQ         -8(CX), SI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD  (AX)(BX*4), Y4
+	VANDPD     Y0, Y4, Y5
+	VSUBPD     Y1, Y5, Y5
+	VSUBPD     Y2, Y5, Y5
+	VMAXPD     Y3, Y5, Y5
+	VANDNPD    Y4, Y0, Y4
+	VXORPD     Y4, Y5, Y4
+	VADDPD     c0000000000000000<>+0(SB), Y4, Y4
+	VCVTPD2PSY Y4, X4
+	VMOVUPS    X4, (DX)(BX*4)
+	VCVTPS2PD  16(AX)(BX*4), Y4
+	VANDPD     Y0, Y4, Y5
+	VSUBPD     Y1, Y5, Y5
+	VSUBPD     Y2, Y5, Y5
+	VMAXPD     Y3, Y5, Y5
+	VANDNPD    Y4, Y0, Y4
+	VXORPD     Y4, Y5, Y4
+	VADDPD     c0000000000000000<>+0(SB), Y4, Y4
+	VCVTPD2PSY Y4, X4
+	VMOVUPS    X4, 16(DX)(BX*4)
+	ADDQ       $0x00000008, BX
+
+test2:
+	CMPQ BX, SI
+	JLE  loop1
+	LEAQ -4(CX), SI
+	JMP  test4
+
+loop3:
+	VCVTPS2PD  (AX)(BX*4), Y4
+	VANDPD     Y0, Y4, Y5
+	VSUBPD     Y1, Y5, Y5
+	VSUBPD     Y2, Y5, Y5
+	VMAXPD     Y3, Y5, Y5
+	VANDNPD    Y4, Y0, Y4
+	VXORPD     Y4, Y5, Y4
+	VADDPD     c0000000000000000<>+0(SB), Y4, Y4
+	VCVTPD2PSY Y4, X4
+	VMOVUPS    X4, (DX)(BX*4)
+	ADDQ       $0x00000004, BX
+
+test4:
+	CMPQ       BX, SI
+	JLE        loop3
+	SUBQ       BX, CX
+	JLE        done5
+	LEAQ       maskWindow<>+32(SB), SI
+	NEGQ       CX
+	VMOVUPD    (SI)(CX*8), Y4
+	VCVTPD2PSY Y4, X5
+	VMASKMOVPS (AX)(BX*4), X5, X5
+	VCVTPS2PD  X5, Y5
+	VANDPD     Y0, Y5, Y6
+	VSUBPD     Y1, Y6, Y1
+	VSUBPD     Y2, Y1, Y1
+	VMAXPD     Y3, Y1, Y1
+	VANDNPD    Y5, Y0, Y0
+	VXORPD     Y0, Y1, Y0
+	VADDPD     c0000000000000000<>+0(SB), Y0, Y0
+	VCVTPD2PSY Y0, X0
+	VCVTPD2PSY Y4, X1
+	VMASKMOVPS X0, X1, (DX)(BX*4)
+
+done5:
+	VZEROUPPER
+	RET
+
+// func aboveSingleAVX2(set []uint64, y *float32, keep uint32, bound float32, wipe *float32, uncached bool)
+// Requires: AVX, MMX+
+TEXT ·aboveSingleAVX2(SB), NOSPLIT, $0-49
+	MOVQ         set_base+0(FP), AX
+	MOVQ         set_len+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         wipe+40(FP), DI
+	VBROADCASTSS keep+32(FP), Y0
+	VBROADCASTSS bound+36(FP), Y1
+	VXORPD       Y2, Y2, Y2
+	MOVQ         CX, BX
+	SHRQ         $0x01, BX
+	SUBQ         BX, CX
+	LEAQ         (AX)(BX*8), SI
+	IMUL3Q       $0x00000100, BX, BX
+	ADDQ         DX, BX
+	SUBQ         DX, DI
+	XORL         R8, R8
+	MOVQ         wipe+40(FP), R9
+	TESTQ        R9, R9
+	JNE          clearing1
+	LEAQ         -1(CX), CX
+	JMP          test4
+
+loop3:
+	VANDPD    (DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, DI
+	VANDPD    32(DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R9
+	SHLQ      $0x08, R9
+	ORQ       R9, DI
+	VANDPD    (BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R9
+	VANDPD    32(BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x08, R10
+	ORQ       R10, R9
+	VANDPD    64(DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x10, R10
+	ORQ       R10, DI
+	VANDPD    96(DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x18, R10
+	ORQ       R10, DI
+	VANDPD    64(BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x10, R10
+	ORQ       R10, R9
+	VANDPD    96(BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x18, R10
+	ORQ       R10, R9
+	VANDPD    128(DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x20, R10
+	ORQ       R10, DI
+	VANDPD    160(DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x28, R10
+	ORQ       R10, DI
+	VANDPD    128(BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x20, R10
+	ORQ       R10, R9
+	VANDPD    160(BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x28, R10
+	ORQ       R10, R9
+	VANDPD    192(DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x30, R10
+	ORQ       R10, DI
+	VANDPD    224(DX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x38, R10
+	ORQ       R10, DI
+	VANDPD    192(BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x30, R10
+	ORQ       R10, R9
+	VANDPD    224(BX), Y0, Y2
+	VCMPPS    $0x16, Y1, Y2, Y2
+	VMOVMSKPS Y2, R10
+	SHLQ      $0x38, R10
+	ORQ       R10, R9
+	MOVQ      DI, (AX)(R8*8)
+	ADDQ      $0x00000100, DX
+	MOVQ      R9, (SI)(R8*8)
+	ADDQ      $0x00000100, BX
+	ADDQ      $0x00000001, R8
+
+test4:
+	CMPQ R8, CX
+	JLE  loop3
+	VZEROUPPER
+	RET
+
+clearing1:
+	MOVB  uncached+48(FP), R9
+	TESTB R9, R9
+	JNE   streaming2
+	LEAQ  -1(CX), CX
+	JMP   test6
+
+loop5:
+	VANDPD    (DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R9
+	VMOVUPD   Y2, (DX)(DI*1)
+	VANDPD    32(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R10
+	SHLQ      $0x08, R10
+	ORQ       R10, R9
+	VMOVUPD   Y2, 32(DX)(DI*1)
+	VANDPD    (BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R10
+	VMOVUPD   Y2, (BX)(DI*1)
+	VANDPD    32(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 32(BX)(DI*1)
+	VANDPD    64(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 64(DX)(DI*1)
+	VANDPD    96(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 96(DX)(DI*1)
+	VANDPD    64(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 64(BX)(DI*1)
+	VANDPD    96(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 96(BX)(DI*1)
+	VANDPD    128(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 128(DX)(DI*1)
+	VANDPD    160(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 160(DX)(DI*1)
+	VANDPD    128(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 128(BX)(DI*1)
+	VANDPD    160(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 160(BX)(DI*1)
+	VANDPD    192(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 192(DX)(DI*1)
+	VANDPD    224(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R9
+	VMOVUPD   Y2, 224(DX)(DI*1)
+	VANDPD    192(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 192(BX)(DI*1)
+	VANDPD    224(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R10
+	VMOVUPD   Y2, 224(BX)(DI*1)
+	MOVQ      R9, (AX)(R8*8)
+	ADDQ      $0x00000100, DX
+	MOVQ      R10, (SI)(R8*8)
+	ADDQ      $0x00000100, BX
+	ADDQ      $0x00000001, R8
+
+test6:
+	CMPQ R8, CX
+	JLE  loop5
+	VZEROUPPER
+	RET
+
+streaming2:
+	LEAQ -1(CX), CX
+	JMP  test8
+
+loop7:
+	VANDPD    (DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R9
+	VMOVNTPD  Y2, (DX)(DI*1)
+	VANDPD    32(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R10
+	SHLQ      $0x08, R10
+	ORQ       R10, R9
+	VMOVNTPD  Y2, 32(DX)(DI*1)
+	VANDPD    (BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R10
+	VMOVNTPD  Y2, (BX)(DI*1)
+	VANDPD    32(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 32(BX)(DI*1)
+	VANDPD    64(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 64(DX)(DI*1)
+	VANDPD    96(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 96(DX)(DI*1)
+	VANDPD    64(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x10, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 64(BX)(DI*1)
+	VANDPD    96(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x18, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 96(BX)(DI*1)
+	VANDPD    128(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 128(DX)(DI*1)
+	VANDPD    160(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 160(DX)(DI*1)
+	VANDPD    128(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 128(BX)(DI*1)
+	VANDPD    160(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x28, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 160(BX)(DI*1)
+	VANDPD    192(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 192(DX)(DI*1)
+	VANDPD    224(DX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R9
+	VMOVNTPD  Y2, 224(DX)(DI*1)
+	VANDPD    192(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x30, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 192(BX)(DI*1)
+	VANDPD    224(BX), Y0, Y3
+	VCMPPS    $0x16, Y1, Y3, Y3
+	VMOVMSKPS Y3, R11
+	SHLQ      $0x38, R11
+	ORQ       R11, R10
+	VMOVNTPD  Y2, 224(BX)(DI*1)
+	MOVQ      R9, (AX)(R8*8)
+	ADDQ      $0x00000100, DX
+	MOVQ      R10, (SI)(R8*8)
+	ADDQ      $0x00000100, BX
+	ADDQ      $0x00000001, R8
+
+test8:
+	CMPQ R8, CX
+	JLE  loop7
+	SFENCE
+	VZEROUPPER
+	RET
+
+// func peakAVX2(y []float64, keep uint64) (peak float64, nan uint64)
+// Requires: AVX
+TEXT ·peakAVX2(SB), NOSPLIT, $0-48
+	MOVQ         y_base+0(FP), AX
+	MOVQ         y_len+8(FP), CX
+	VBROADCASTSD keep+24(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y2
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y3
+	XORL         DX, DX
+	LEAQ         -8(CX), BX
+	JMP          test2
+
+loop1:
+	VANDPD (AX)(DX*8), Y0, Y4
+	VMAXPD Y4, Y2, Y2
+	VANDPD 32(AX)(DX*8), Y0, Y5
+	VMAXPD Y5, Y3, Y3
+	VCMPPD $0x03, Y5, Y4, Y4
+	VORPD  Y4, Y1, Y1
+	ADDQ   $0x00000008, DX
+
+test2:
+	CMPQ DX, BX
+	JLE  loop1
+	LEAQ -4(CX), BX
+	JMP  test4
+
+loop3:
+	VANDPD (AX)(DX*8), Y0, Y4
+	VMAXPD Y4, Y2, Y2
+	VCMPPD $0x03, Y4, Y4, Y4
+	VORPD  Y4, Y1, Y1
+	ADDQ   $0x00000004, DX
+
+test4:
+	CMPQ         DX, BX
+	JLE          loop3
+	SUBQ         DX, CX
+	JLE          done5
+	LEAQ         maskWindow<>+32(SB), BX
+	NEGQ         CX
+	VMOVUPD      (BX)(CX*8), Y4
+	VMASKMOVPD   (AX)(DX*8), Y4, Y5
+	VANDPD       Y5, Y0, Y0
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y5
+	VBLENDVPD    Y4, Y0, Y5, Y0
+	VMAXPD       Y0, Y2, Y2
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VORPD        Y0, Y1, Y1
+
+done5:
+	VMAXPD       Y3, Y2, Y0
+	VEXTRACTF128 $0x01, Y0, X2
+	VMAXPD       X0, X2, X2
+	VUNPCKHPD    X2, X2, X0
+	VMAXPD       X0, X2, X2
+	VMOVMSKPD    Y1, AX
+	VMOVSD       X2, peak+32(FP)
+	MOVQ         AX, nan+40(FP)
 	VZEROUPPER
 	RET
 
@@ -2298,1023 +5738,6 @@ done1:
 	VZEROUPPER
 	RET
 
-// func cutAVX2(dst *float64, y []float64, keep uint64, hi float64, lo float64)
-// Requires: AVX
-TEXT ·cutAVX2(SB), NOSPLIT, $0-56
-	MOVQ         y_base+8(FP), AX
-	MOVQ         y_len+16(FP), CX
-	VBROADCASTSD keep+32(FP), Y0
-	VBROADCASTSD hi+40(FP), Y1
-	VBROADCASTSD lo+48(FP), Y2
-	MOVQ         dst+0(FP), DX
-	VXORPD       Y3, Y3, Y3
-	XORL         BX, BX
-	LEAQ         -8(CX), SI
-	JMP          test2
-
-loop1:
-	VMOVUPD (AX)(BX*8), Y4
-	VANDPD  Y0, Y4, Y5
-	VSUBPD  Y1, Y5, Y5
-	VSUBPD  Y2, Y5, Y5
-	VMAXPD  Y3, Y5, Y5
-	VANDNPD Y4, Y0, Y4
-	VXORPD  Y4, Y5, Y4
-	VADDPD  c0000000000000000<>+0(SB), Y4, Y4
-	VMOVUPD Y4, (DX)(BX*8)
-	VMOVUPD 32(AX)(BX*8), Y4
-	VANDPD  Y0, Y4, Y5
-	VSUBPD  Y1, Y5, Y5
-	VSUBPD  Y2, Y5, Y5
-	VMAXPD  Y3, Y5, Y5
-	VANDNPD Y4, Y0, Y4
-	VXORPD  Y4, Y5, Y4
-	VADDPD  c0000000000000000<>+0(SB), Y4, Y4
-	VMOVUPD Y4, 32(DX)(BX*8)
-	ADDQ    $0x00000008, BX
-
-test2:
-	CMPQ BX, SI
-	JLE  loop1
-	LEAQ -4(CX), SI
-	JMP  test4
-
-loop3:
-	VMOVUPD (AX)(BX*8), Y4
-	VANDPD  Y0, Y4, Y5
-	VSUBPD  Y1, Y5, Y5
-	VSUBPD  Y2, Y5, Y5
-	VMAXPD  Y3, Y5, Y5
-	VANDNPD Y4, Y0, Y4
-	VXORPD  Y4, Y5, Y4
-	VADDPD  c0000000000000000<>+0(SB), Y4, Y4
-	VMOVUPD Y4, (DX)(BX*8)
-	ADDQ    $0x00000004, BX
-
-test4:
-	CMPQ       BX, SI
-	JLE        loop3
-	SUBQ       BX, CX
-	JLE        done5
-	LEAQ       maskWindow<>+32(SB), SI
-	NEGQ       CX
-	VMOVUPD    (SI)(CX*8), Y4
-	VMASKMOVPD (AX)(BX*8), Y4, Y5
-	VANDPD     Y0, Y5, Y6
-	VSUBPD     Y1, Y6, Y1
-	VSUBPD     Y2, Y1, Y1
-	VMAXPD     Y3, Y1, Y1
-	VANDNPD    Y5, Y0, Y0
-	VXORPD     Y0, Y1, Y0
-	VADDPD     c0000000000000000<>+0(SB), Y0, Y0
-	VMASKMOVPD Y0, Y4, (DX)(BX*8)
-
-done5:
-	VZEROUPPER
-	RET
-
-// func aboveAVX2(set []uint64, y *float64, keep uint64, bound float64, wipe *float64, uncached bool)
-// Requires: AVX, MMX+
-TEXT ·aboveAVX2(SB), NOSPLIT, $0-57
-	MOVQ         set_base+0(FP), AX
-	MOVQ         set_len+8(FP), CX
-	MOVQ         y+24(FP), DX
-	VBROADCASTSD keep+32(FP), Y0
-	VBROADCASTSD bound+40(FP), Y1
-	MOVQ         CX, BX
-	SHRQ         $0x01, BX
-	SUBQ         BX, CX
-	LEAQ         (AX)(BX*8), SI
-	IMUL3Q       $0x00000200, BX, BX
-	ADDQ         DX, BX
-	XORL         DI, DI
-	MOVQ         wipe+48(FP), R8
-	VXORPD       Y2, Y2, Y2
-	SUBQ         DX, R8
-	MOVQ         wipe+48(FP), R9
-	TESTQ        R9, R9
-	JNE          clearing1
-	LEAQ         -1(CX), CX
-	JMP          test4
-
-loop3:
-	VANDPD    (DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R8
-	VANDPD    32(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R9
-	SHLQ      $0x04, R9
-	ORQ       R9, R8
-	VANDPD    (BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R9
-	VANDPD    32(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x04, R10
-	ORQ       R10, R9
-	VANDPD    64(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x08, R10
-	ORQ       R10, R8
-	VANDPD    96(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x0c, R10
-	ORQ       R10, R8
-	VANDPD    64(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x08, R10
-	ORQ       R10, R9
-	VANDPD    96(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x0c, R10
-	ORQ       R10, R9
-	VANDPD    128(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x10, R10
-	ORQ       R10, R8
-	VANDPD    160(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x14, R10
-	ORQ       R10, R8
-	VANDPD    128(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x10, R10
-	ORQ       R10, R9
-	VANDPD    160(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x14, R10
-	ORQ       R10, R9
-	VANDPD    192(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x18, R10
-	ORQ       R10, R8
-	VANDPD    224(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x1c, R10
-	ORQ       R10, R8
-	VANDPD    192(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x18, R10
-	ORQ       R10, R9
-	VANDPD    224(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x1c, R10
-	ORQ       R10, R9
-	VANDPD    256(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x20, R10
-	ORQ       R10, R8
-	VANDPD    288(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x24, R10
-	ORQ       R10, R8
-	VANDPD    256(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x20, R10
-	ORQ       R10, R9
-	VANDPD    288(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x24, R10
-	ORQ       R10, R9
-	VANDPD    320(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x28, R10
-	ORQ       R10, R8
-	VANDPD    352(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x2c, R10
-	ORQ       R10, R8
-	VANDPD    320(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x28, R10
-	ORQ       R10, R9
-	VANDPD    352(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x2c, R10
-	ORQ       R10, R9
-	VANDPD    384(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x30, R10
-	ORQ       R10, R8
-	VANDPD    416(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x34, R10
-	ORQ       R10, R8
-	VANDPD    384(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x30, R10
-	ORQ       R10, R9
-	VANDPD    416(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x34, R10
-	ORQ       R10, R9
-	VANDPD    448(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x38, R10
-	ORQ       R10, R8
-	VANDPD    480(DX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x3c, R10
-	ORQ       R10, R8
-	VANDPD    448(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x38, R10
-	ORQ       R10, R9
-	VANDPD    480(BX), Y0, Y2
-	VCMPPD    $0x16, Y1, Y2, Y2
-	VMOVMSKPD Y2, R10
-	SHLQ      $0x3c, R10
-	ORQ       R10, R9
-	MOVQ      R8, (AX)(DI*8)
-	ADDQ      $0x00000200, DX
-	MOVQ      R9, (SI)(DI*8)
-	ADDQ      $0x00000200, BX
-	ADDQ      $0x00000001, DI
-
-test4:
-	CMPQ DI, CX
-	JLE  loop3
-	VZEROUPPER
-	RET
-
-clearing1:
-	MOVB  uncached+56(FP), R9
-	TESTB R9, R9
-	JNE   streaming2
-	LEAQ  -1(CX), CX
-	JMP   test6
-
-loop5:
-	VANDPD    (DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R9
-	VMOVUPD   Y2, (DX)(R8*1)
-	VANDPD    32(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R10
-	SHLQ      $0x04, R10
-	ORQ       R10, R9
-	VMOVUPD   Y2, 32(DX)(R8*1)
-	VANDPD    (BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R10
-	VMOVUPD   Y2, (BX)(R8*1)
-	VANDPD    32(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x04, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 32(BX)(R8*1)
-	VANDPD    64(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 64(DX)(R8*1)
-	VANDPD    96(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x0c, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 96(DX)(R8*1)
-	VANDPD    64(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 64(BX)(R8*1)
-	VANDPD    96(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x0c, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 96(BX)(R8*1)
-	VANDPD    128(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 128(DX)(R8*1)
-	VANDPD    160(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x14, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 160(DX)(R8*1)
-	VANDPD    128(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 128(BX)(R8*1)
-	VANDPD    160(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x14, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 160(BX)(R8*1)
-	VANDPD    192(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 192(DX)(R8*1)
-	VANDPD    224(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x1c, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 224(DX)(R8*1)
-	VANDPD    192(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 192(BX)(R8*1)
-	VANDPD    224(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x1c, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 224(BX)(R8*1)
-	VANDPD    256(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 256(DX)(R8*1)
-	VANDPD    288(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x24, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 288(DX)(R8*1)
-	VANDPD    256(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 256(BX)(R8*1)
-	VANDPD    288(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x24, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 288(BX)(R8*1)
-	VANDPD    320(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 320(DX)(R8*1)
-	VANDPD    352(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x2c, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 352(DX)(R8*1)
-	VANDPD    320(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 320(BX)(R8*1)
-	VANDPD    352(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x2c, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 352(BX)(R8*1)
-	VANDPD    384(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 384(DX)(R8*1)
-	VANDPD    416(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x34, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 416(DX)(R8*1)
-	VANDPD    384(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 384(BX)(R8*1)
-	VANDPD    416(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x34, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 416(BX)(R8*1)
-	VANDPD    448(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 448(DX)(R8*1)
-	VANDPD    480(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x3c, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 480(DX)(R8*1)
-	VANDPD    448(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 448(BX)(R8*1)
-	VANDPD    480(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x3c, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 480(BX)(R8*1)
-	MOVQ      R9, (AX)(DI*8)
-	ADDQ      $0x00000200, DX
-	MOVQ      R10, (SI)(DI*8)
-	ADDQ      $0x00000200, BX
-	ADDQ      $0x00000001, DI
-
-test6:
-	CMPQ DI, CX
-	JLE  loop5
-	VZEROUPPER
-	RET
-
-streaming2:
-	LEAQ -1(CX), CX
-	JMP  test8
-
-loop7:
-	VANDPD    (DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R9
-	VMOVNTPD  Y2, (DX)(R8*1)
-	VANDPD    32(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R10
-	SHLQ      $0x04, R10
-	ORQ       R10, R9
-	VMOVNTPD  Y2, 32(DX)(R8*1)
-	VANDPD    (BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R10
-	VMOVNTPD  Y2, (BX)(R8*1)
-	VANDPD    32(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x04, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 32(BX)(R8*1)
-	VANDPD    64(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 64(DX)(R8*1)
-	VANDPD    96(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x0c, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 96(DX)(R8*1)
-	VANDPD    64(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 64(BX)(R8*1)
-	VANDPD    96(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x0c, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 96(BX)(R8*1)
-	VANDPD    128(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 128(DX)(R8*1)
-	VANDPD    160(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x14, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 160(DX)(R8*1)
-	VANDPD    128(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 128(BX)(R8*1)
-	VANDPD    160(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x14, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 160(BX)(R8*1)
-	VANDPD    192(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 192(DX)(R8*1)
-	VANDPD    224(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x1c, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 224(DX)(R8*1)
-	VANDPD    192(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 192(BX)(R8*1)
-	VANDPD    224(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x1c, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 224(BX)(R8*1)
-	VANDPD    256(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 256(DX)(R8*1)
-	VANDPD    288(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x24, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 288(DX)(R8*1)
-	VANDPD    256(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 256(BX)(R8*1)
-	VANDPD    288(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x24, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 288(BX)(R8*1)
-	VANDPD    320(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 320(DX)(R8*1)
-	VANDPD    352(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x2c, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 352(DX)(R8*1)
-	VANDPD    320(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 320(BX)(R8*1)
-	VANDPD    352(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x2c, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 352(BX)(R8*1)
-	VANDPD    384(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 384(DX)(R8*1)
-	VANDPD    416(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x34, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 416(DX)(R8*1)
-	VANDPD    384(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 384(BX)(R8*1)
-	VANDPD    416(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x34, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 416(BX)(R8*1)
-	VANDPD    448(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 448(DX)(R8*1)
-	VANDPD    480(DX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x3c, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 480(DX)(R8*1)
-	VANDPD    448(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 448(BX)(R8*1)
-	VANDPD    480(BX), Y0, Y3
-	VCMPPD    $0x16, Y1, Y3, Y3
-	VMOVMSKPD Y3, R11
-	SHLQ      $0x3c, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 480(BX)(R8*1)
-	MOVQ      R9, (AX)(DI*8)
-	ADDQ      $0x00000200, DX
-	MOVQ      R10, (SI)(DI*8)
-	ADDQ      $0x00000200, BX
-	ADDQ      $0x00000001, DI
-
-test8:
-	CMPQ DI, CX
-	JLE  loop7
-	SFENCE
-	VZEROUPPER
-	RET
-
-// func aboveSingleAVX2(set []uint64, y *float32, keep uint32, bound float32, wipe *float32, uncached bool)
-// Requires: AVX, MMX+
-TEXT ·aboveSingleAVX2(SB), NOSPLIT, $0-49
-	MOVQ         set_base+0(FP), AX
-	MOVQ         set_len+8(FP), CX
-	MOVQ         y+24(FP), DX
-	VBROADCASTSS keep+32(FP), Y0
-	VBROADCASTSS bound+36(FP), Y1
-	MOVQ         CX, BX
-	SHRQ         $0x01, BX
-	SUBQ         BX, CX
-	LEAQ         (AX)(BX*8), SI
-	IMUL3Q       $0x00000100, BX, BX
-	ADDQ         DX, BX
-	XORL         DI, DI
-	MOVQ         wipe+40(FP), R8
-	VXORPD       Y2, Y2, Y2
-	SUBQ         DX, R8
-	MOVQ         wipe+40(FP), R9
-	TESTQ        R9, R9
-	JNE          clearing1
-	LEAQ         -1(CX), CX
-	JMP          test4
-
-loop3:
-	VANDPD    (DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R8
-	VANDPD    32(DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R9
-	SHLQ      $0x08, R9
-	ORQ       R9, R8
-	VANDPD    (BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R9
-	VANDPD    32(BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x08, R10
-	ORQ       R10, R9
-	VANDPD    64(DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x10, R10
-	ORQ       R10, R8
-	VANDPD    96(DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x18, R10
-	ORQ       R10, R8
-	VANDPD    64(BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x10, R10
-	ORQ       R10, R9
-	VANDPD    96(BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x18, R10
-	ORQ       R10, R9
-	VANDPD    128(DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x20, R10
-	ORQ       R10, R8
-	VANDPD    160(DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x28, R10
-	ORQ       R10, R8
-	VANDPD    128(BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x20, R10
-	ORQ       R10, R9
-	VANDPD    160(BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x28, R10
-	ORQ       R10, R9
-	VANDPD    192(DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x30, R10
-	ORQ       R10, R8
-	VANDPD    224(DX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x38, R10
-	ORQ       R10, R8
-	VANDPD    192(BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x30, R10
-	ORQ       R10, R9
-	VANDPD    224(BX), Y0, Y2
-	VCMPPS    $0x16, Y1, Y2, Y2
-	VMOVMSKPS Y2, R10
-	SHLQ      $0x38, R10
-	ORQ       R10, R9
-	MOVQ      R8, (AX)(DI*8)
-	ADDQ      $0x00000100, DX
-	MOVQ      R9, (SI)(DI*8)
-	ADDQ      $0x00000100, BX
-	ADDQ      $0x00000001, DI
-
-test4:
-	CMPQ DI, CX
-	JLE  loop3
-	VZEROUPPER
-	RET
-
-clearing1:
-	MOVB  uncached+48(FP), R9
-	TESTB R9, R9
-	JNE   streaming2
-	LEAQ  -1(CX), CX
-	JMP   test6
-
-loop5:
-	VANDPD    (DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R9
-	VMOVUPD   Y2, (DX)(R8*1)
-	VANDPD    32(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R10
-	SHLQ      $0x08, R10
-	ORQ       R10, R9
-	VMOVUPD   Y2, 32(DX)(R8*1)
-	VANDPD    (BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R10
-	VMOVUPD   Y2, (BX)(R8*1)
-	VANDPD    32(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 32(BX)(R8*1)
-	VANDPD    64(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 64(DX)(R8*1)
-	VANDPD    96(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 96(DX)(R8*1)
-	VANDPD    64(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 64(BX)(R8*1)
-	VANDPD    96(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 96(BX)(R8*1)
-	VANDPD    128(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 128(DX)(R8*1)
-	VANDPD    160(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 160(DX)(R8*1)
-	VANDPD    128(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 128(BX)(R8*1)
-	VANDPD    160(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 160(BX)(R8*1)
-	VANDPD    192(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 192(DX)(R8*1)
-	VANDPD    224(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R9
-	VMOVUPD   Y2, 224(DX)(R8*1)
-	VANDPD    192(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 192(BX)(R8*1)
-	VANDPD    224(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R10
-	VMOVUPD   Y2, 224(BX)(R8*1)
-	MOVQ      R9, (AX)(DI*8)
-	ADDQ      $0x00000100, DX
-	MOVQ      R10, (SI)(DI*8)
-	ADDQ      $0x00000100, BX
-	ADDQ      $0x00000001, DI
-
-test6:
-	CMPQ DI, CX
-	JLE  loop5
-	VZEROUPPER
-	RET
-
-streaming2:
-	LEAQ -1(CX), CX
-	JMP  test8
-
-loop7:
-	VANDPD    (DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R9
-	VMOVNTPD  Y2, (DX)(R8*1)
-	VANDPD    32(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R10
-	SHLQ      $0x08, R10
-	ORQ       R10, R9
-	VMOVNTPD  Y2, 32(DX)(R8*1)
-	VANDPD    (BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R10
-	VMOVNTPD  Y2, (BX)(R8*1)
-	VANDPD    32(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 32(BX)(R8*1)
-	VANDPD    64(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 64(DX)(R8*1)
-	VANDPD    96(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 96(DX)(R8*1)
-	VANDPD    64(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x10, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 64(BX)(R8*1)
-	VANDPD    96(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x18, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 96(BX)(R8*1)
-	VANDPD    128(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 128(DX)(R8*1)
-	VANDPD    160(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 160(DX)(R8*1)
-	VANDPD    128(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 128(BX)(R8*1)
-	VANDPD    160(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x28, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 160(BX)(R8*1)
-	VANDPD    192(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 192(DX)(R8*1)
-	VANDPD    224(DX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R9
-	VMOVNTPD  Y2, 224(DX)(R8*1)
-	VANDPD    192(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x30, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 192(BX)(R8*1)
-	VANDPD    224(BX), Y0, Y3
-	VCMPPS    $0x16, Y1, Y3, Y3
-	VMOVMSKPS Y3, R11
-	SHLQ      $0x38, R11
-	ORQ       R11, R10
-	VMOVNTPD  Y2, 224(BX)(R8*1)
-	MOVQ      R9, (AX)(DI*8)
-	ADDQ      $0x00000100, DX
-	MOVQ      R10, (SI)(DI*8)
-	ADDQ      $0x00000100, BX
-	ADDQ      $0x00000001, DI
-
-test8:
-	CMPQ DI, CX
-	JLE  loop7
-	SFENCE
-	VZEROUPPER
-	RET
-
 // func streamAVX2(dst *byte, n int)
 // Requires: AVX, MMX+
 TEXT ·streamAVX2(SB), NOSPLIT, $0-16
@@ -3338,7 +5761,7 @@ test2:
 	RET
 
 // func widenAVX2(dst *float64, src *float32, n int)
-// Requires: AVX, MMX+
+// Requires: AVX
 TEXT ·widenAVX2(SB), NOSPLIT, $0-24
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
@@ -3348,10 +5771,9 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-24
 	JMP  test2
 
 loop1:
-	PREFETCHT0 4096(CX)(BX*4)
-	VCVTPS2PD  (CX)(BX*4), Y0
-	VMOVUPD    Y0, (AX)(BX*8)
-	ADDQ       $0x00000004, BX
+	VCVTPS2PD (CX)(BX*4), Y0
+	VMOVUPD   Y0, (AX)(BX*8)
+	ADDQ      $0x00000004, BX
 
 test2:
 	CMPQ BX, DX
@@ -3370,7 +5792,8 @@ TEXT ·narrowAVX2(SB), NOSPLIT, $0-24
 	JMP  test2
 
 loop1:
-	VCVTPD2PSY (CX)(BX*8), X0
+	VMOVUPD    (CX)(BX*8), Y0
+	VCVTPD2PSY Y0, X0
 	VMOVUPS    X0, (AX)(BX*4)
 	ADDQ       $0x00000004, BX
 
@@ -3380,9 +5803,9 @@ test2:
 	VZEROUPPER
 	RET
 
-// func relaxPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+// func relaxPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·relaxPlainAVX512(SB), NOSPLIT, $0-88
+TEXT ·relaxPlainAVX512(SB), NOSPLIT, $0-80
 	MOVQ   d+0(FP), AX
 	MOVQ   a+8(FP), CX
 	MOVQ   b+16(FP), DX
@@ -3391,7 +5814,6 @@ TEXT ·relaxPlainAVX512(SB), NOSPLIT, $0-88
 	MOVQ   n+48(FP), DI
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
 	XORL   R8, R8
 	KMOVW  R8, K1
 	XORL   R8, R8
@@ -3399,22 +5821,22 @@ TEXT ·relaxPlainAVX512(SB), NOSPLIT, $0-88
 	JMP    test2
 
 loop1:
-	VMOVUPD     (AX)(R8*8), Z3
-	VMOVUPD     (CX)(R8*8), Z4
-	VMOVUPD     (DX)(R8*8), Z5
-	VMOVUPD     (SI)(R8*8), Z6
-	VSUBPD      (BX)(R8*8), Z6, Z6
-	VXORPD      Z8, Z8, Z8
-	VFMADD231PD Z8, Z3, Z6
-	VFMADD231PD Z8, Z4, Z6
-	VFMADD231PD Z8, Z5, Z6
-	VSUBPD      c0010000000000000<>+0(SB), Z3, Z9
-	VMINPD      Z6, Z9, Z6
-	VCMPPD      $0x19, Z8, Z6, K2
+	VMOVUPD     (AX)(R8*8), Z2
+	VMOVUPD     (CX)(R8*8), Z3
+	VMOVUPD     (DX)(R8*8), Z4
+	VMOVUPD     (SI)(R8*8), Z5
+	VSUBPD      (BX)(R8*8), Z5, Z5
+	VXORPD      Z7, Z7, Z7
+	VFMADD231PD Z7, Z2, Z5
+	VFMADD231PD Z7, Z3, Z5
+	VFMADD231PD Z7, Z4, Z5
+	VSUBPD      c0010000000000000<>+0(SB), Z2, Z8
+	VMINPD      Z5, Z8, Z5
+	VCMPPD      $0x19, Z7, Z5, K2
 	KORW        K2, K1, K1
-	VDIVPD      Z3, Z5, Z3
-	VFMADD231PD Z4, Z3, Z0
-	VFMADD231PD Z5, Z3, Z1
+	VDIVPD      Z2, Z4, Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
 	ADDQ        $0x00000008, R8
 
 test2:
@@ -3426,33 +5848,33 @@ test2:
 	BTSQ         DI, R9
 	DECL         R9
 	KMOVW        R9, K2
-	VMOVUPD.Z    (AX)(R8*8), K2, Z3
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Z4
-	VBLENDMPD    Z3, Z4, K2, Z7
-	VMOVUPD.Z    (CX)(R8*8), K2, Z3
-	VMOVUPD.Z    (DX)(R8*8), K2, Z4
-	VMOVUPD.Z    (SI)(R8*8), K2, Z5
-	VMOVUPD.Z    (BX)(R8*8), K2, Z6
-	VSUBPD       Z6, Z5, Z5
-	VXORPD       Z6, Z6, Z6
-	VFMADD231PD  Z6, Z7, Z5
-	VFMADD231PD  Z6, Z3, Z5
-	VFMADD231PD  Z6, Z4, Z5
-	VSUBPD       c0010000000000000<>+0(SB), Z7, Z8
-	VMINPD       Z5, Z8, Z5
-	VCMPPD       $0x19, Z6, Z5, K2
+	VMOVUPD.Z    (AX)(R8*8), K2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z6
+	VMOVUPD.Z    (CX)(R8*8), K2, Z2
+	VMOVUPD.Z    (DX)(R8*8), K2, Z3
+	VMOVUPD.Z    (SI)(R8*8), K2, Z4
+	VMOVUPD.Z    (BX)(R8*8), K2, Z5
+	VSUBPD       Z5, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VFMADD231PD  Z5, Z6, Z4
+	VFMADD231PD  Z5, Z2, Z4
+	VFMADD231PD  Z5, Z3, Z4
+	VSUBPD       c0010000000000000<>+0(SB), Z6, Z7
+	VMINPD       Z4, Z7, Z4
+	VCMPPD       $0x19, Z5, Z4, K2
 	KORW         K2, K1, K1
-	VDIVPD       Z7, Z4, Z5
-	VFMADD231PD  Z3, Z5, Z0
-	VFMADD231PD  Z4, Z5, Z1
+	VDIVPD       Z6, Z3, Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
 
 done3:
-	VEXTRACTF64X4 $0x01, Z0, Y3
-	VADDPD        Y0, Y3, Y3
-	VEXTRACTF64X2 $0x01, Y3, X0
-	VADDPD        X3, X0, X0
-	VUNPCKHPD     X0, X0, X3
-	VADDPD        X3, X0, X0
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X0
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDPD        X2, X0, X0
 	VMOVSD        X0, value+56(FP)
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
@@ -3461,15 +5883,8 @@ done3:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X0, X1, X1
 	VMOVSD        X1, slope+64(FP)
-	VEXTRACTF64X4 $0x01, Z2, Y0
-	VADDPD        Y2, Y0, Y0
-	VEXTRACTF64X2 $0x01, Y0, X1
-	VADDPD        X0, X1, X1
-	VUNPCKHPD     X1, X1, X0
-	VADDPD        X0, X1, X1
-	VMOVSD        X1, magnitude+72(FP)
 	KMOVW         K1, AX
-	MOVQ          AX, invalid+80(FP)
+	MOVQ          AX, invalid+72(FP)
 	VZEROUPPER
 	RET
 
@@ -3737,18 +6152,20 @@ store2:
 	VZEROUPPER
 	RET
 
-// func solutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func solutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, AVX512F
-TEXT ·solutionPlainAVX512(SB), NOSPLIT, $0-80
+TEXT ·solutionPlainAVX512(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Z0
 	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -8(DI), R10
 	JMP          test2
@@ -3775,39 +6192,43 @@ test2:
 	XORL         R10, R10
 	BTSQ         DI, R10
 	DECL         R10
-	KMOVW        R10, K1
-	VMOVUPD.Z    (AX)(R9*8), K1, Z2
+	KMOVW        R10, K2
+	VMOVUPD.Z    (AX)(R9*8), K2, Z2
 	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
-	VBLENDMPD    Z2, Z3, K1, Z5
-	VMOVUPD.Z    (CX)(R9*8), K1, Z2
-	VMOVUPD.Z    (DX)(R9*8), K1, Z3
+	VBLENDMPD    Z2, Z3, K2, Z5
+	VMOVUPD.Z    (CX)(R9*8), K2, Z2
+	VMOVUPD.Z    (DX)(R9*8), K2, Z3
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z0, Z3, Z2
 	VMOVAPD      Z2, Z0
 	VFMADD231PD  Z1, Z3, Z0
 	VDIVPD       Z5, Z0, Z0
-	VMOVUPD.Z    (BX)(R9*8), K1, Z1
+	VMOVUPD.Z    (BX)(R9*8), K2, Z1
 	VMAXPD       Z1, Z0, Z0
-	VMOVUPD.Z    (SI)(R9*8), K1, Z1
+	VMOVUPD.Z    (SI)(R9*8), K2, Z1
 	VMINPD       Z1, Z0, Z0
-	VMOVUPD      Z0, K1, (R8)(R9*8)
+	VMOVUPD      Z0, K2, (R8)(R9*8)
 
 done3:
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
-// func streamSolutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func streamSolutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·streamSolutionPlainAVX512(SB), NOSPLIT, $0-80
+TEXT ·streamSolutionPlainAVX512(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Z0
 	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -8(DI), DI
 	JMP          test2
@@ -3827,9 +6248,11 @@ loop1:
 	ADDQ        $0x00000008, R9
 
 test2:
-	CMPQ R9, DI
-	JLE  loop1
+	CMPQ  R9, DI
+	JLE   loop1
 	SFENCE
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
@@ -3932,9 +6355,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func relaxAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+// func relaxAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·relaxAbsAVX512(SB), NOSPLIT, $0-88
+TEXT ·relaxAbsAVX512(SB), NOSPLIT, $0-80
 	MOVQ   d+0(FP), AX
 	MOVQ   a+8(FP), CX
 	MOVQ   b+16(FP), DX
@@ -3943,7 +6366,6 @@ TEXT ·relaxAbsAVX512(SB), NOSPLIT, $0-88
 	MOVQ   n+48(FP), DI
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
 	XORL   R8, R8
 	KMOVW  R8, K1
 	XORL   R8, R8
@@ -3951,23 +6373,23 @@ TEXT ·relaxAbsAVX512(SB), NOSPLIT, $0-88
 	JMP    test2
 
 loop1:
-	VMOVUPD     (AX)(R8*8), Z3
-	VMOVUPD     (CX)(R8*8), Z4
-	VMOVUPD     (DX)(R8*8), Z5
-	VANDPD      c7fffffffffffffff<>+0(SB), Z4, Z4
-	VMOVUPD     (SI)(R8*8), Z7
-	VSUBPD      (BX)(R8*8), Z7, Z7
-	VXORPD      Z8, Z8, Z8
-	VFMADD231PD Z8, Z3, Z7
-	VFMADD231PD Z8, Z4, Z7
-	VFMADD231PD Z8, Z5, Z7
-	VSUBPD      c0010000000000000<>+0(SB), Z3, Z9
-	VMINPD      Z7, Z9, Z7
-	VCMPPD      $0x19, Z8, Z7, K2
+	VMOVUPD     (AX)(R8*8), Z2
+	VMOVUPD     (CX)(R8*8), Z3
+	VMOVUPD     (DX)(R8*8), Z4
+	VANDPD      c7fffffffffffffff<>+0(SB), Z3, Z3
+	VMOVUPD     (SI)(R8*8), Z6
+	VSUBPD      (BX)(R8*8), Z6, Z6
+	VXORPD      Z7, Z7, Z7
+	VFMADD231PD Z7, Z2, Z6
+	VFMADD231PD Z7, Z3, Z6
+	VFMADD231PD Z7, Z4, Z6
+	VSUBPD      c0010000000000000<>+0(SB), Z2, Z8
+	VMINPD      Z6, Z8, Z6
+	VCMPPD      $0x19, Z7, Z6, K2
 	KORW        K2, K1, K1
-	VDIVPD      Z3, Z5, Z3
-	VFMADD231PD Z4, Z3, Z0
-	VFMADD231PD Z5, Z3, Z1
+	VDIVPD      Z2, Z4, Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
 	ADDQ        $0x00000008, R8
 
 test2:
@@ -3979,34 +6401,34 @@ test2:
 	BTSQ         DI, R9
 	DECL         R9
 	KMOVW        R9, K2
-	VMOVUPD.Z    (AX)(R8*8), K2, Z3
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Z4
-	VBLENDMPD    Z3, Z4, K2, Z6
-	VMOVUPD.Z    (CX)(R8*8), K2, Z3
-	VMOVUPD.Z    (DX)(R8*8), K2, Z4
-	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z3
-	VMOVUPD.Z    (SI)(R8*8), K2, Z5
-	VMOVUPD.Z    (BX)(R8*8), K2, Z7
-	VSUBPD       Z7, Z5, Z5
-	VXORPD       Z7, Z7, Z7
-	VFMADD231PD  Z7, Z6, Z5
-	VFMADD231PD  Z7, Z3, Z5
-	VFMADD231PD  Z7, Z4, Z5
-	VSUBPD       c0010000000000000<>+0(SB), Z6, Z8
-	VMINPD       Z5, Z8, Z5
-	VCMPPD       $0x19, Z7, Z5, K2
+	VMOVUPD.Z    (AX)(R8*8), K2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z5
+	VMOVUPD.Z    (CX)(R8*8), K2, Z2
+	VMOVUPD.Z    (DX)(R8*8), K2, Z3
+	VANDPD       c7fffffffffffffff<>+0(SB), Z2, Z2
+	VMOVUPD.Z    (SI)(R8*8), K2, Z4
+	VMOVUPD.Z    (BX)(R8*8), K2, Z6
+	VSUBPD       Z6, Z4, Z4
+	VXORPD       Z6, Z6, Z6
+	VFMADD231PD  Z6, Z5, Z4
+	VFMADD231PD  Z6, Z2, Z4
+	VFMADD231PD  Z6, Z3, Z4
+	VSUBPD       c0010000000000000<>+0(SB), Z5, Z7
+	VMINPD       Z4, Z7, Z4
+	VCMPPD       $0x19, Z6, Z4, K2
 	KORW         K2, K1, K1
-	VDIVPD       Z6, Z4, Z5
-	VFMADD231PD  Z3, Z5, Z0
-	VFMADD231PD  Z4, Z5, Z1
+	VDIVPD       Z5, Z3, Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
 
 done3:
-	VEXTRACTF64X4 $0x01, Z0, Y3
-	VADDPD        Y0, Y3, Y3
-	VEXTRACTF64X2 $0x01, Y3, X0
-	VADDPD        X3, X0, X0
-	VUNPCKHPD     X0, X0, X3
-	VADDPD        X3, X0, X0
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X0
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDPD        X2, X0, X0
 	VMOVSD        X0, value+56(FP)
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
@@ -4015,15 +6437,8 @@ done3:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X0, X1, X1
 	VMOVSD        X1, slope+64(FP)
-	VEXTRACTF64X4 $0x01, Z2, Y0
-	VADDPD        Y2, Y0, Y0
-	VEXTRACTF64X2 $0x01, Y0, X1
-	VADDPD        X0, X1, X1
-	VUNPCKHPD     X1, X1, X0
-	VADDPD        X0, X1, X1
-	VMOVSD        X1, magnitude+72(FP)
 	KMOVW         K1, AX
-	MOVQ          AX, invalid+80(FP)
+	MOVQ          AX, invalid+72(FP)
 	VZEROUPPER
 	RET
 
@@ -4295,18 +6710,20 @@ store2:
 	VZEROUPPER
 	RET
 
-// func solutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func solutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·solutionAbsAVX512(SB), NOSPLIT, $0-80
+TEXT ·solutionAbsAVX512(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Z0
 	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -8(DI), R10
 	JMP          test2
@@ -4338,44 +6755,48 @@ test2:
 	XORL         R10, R10
 	BTSQ         DI, R10
 	DECL         R10
-	KMOVW        R10, K1
-	VMOVUPD.Z    (AX)(R9*8), K1, Z2
+	KMOVW        R10, K2
+	VMOVUPD.Z    (AX)(R9*8), K2, Z2
 	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
-	VBLENDMPD    Z2, Z3, K1, Z5
-	VMOVUPD.Z    (CX)(R9*8), K1, Z2
-	VMOVUPD.Z    (DX)(R9*8), K1, Z3
+	VBLENDMPD    Z2, Z3, K2, Z5
+	VMOVUPD.Z    (CX)(R9*8), K2, Z2
+	VMOVUPD.Z    (DX)(R9*8), K2, Z3
 	VANDPD       c7fffffffffffffff<>+0(SB), Z2, Z2
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z0, Z3, Z2
 	VMOVAPD      Z2, Z0
 	VFMADD231PD  Z1, Z3, Z0
 	VDIVPD       Z5, Z0, Z0
-	VMOVUPD.Z    (BX)(R9*8), K1, Z1
+	VMOVUPD.Z    (BX)(R9*8), K2, Z1
 	VMAXPD       Z1, Z0, Z0
-	VMOVUPD.Z    (SI)(R9*8), K1, Z1
+	VMOVUPD.Z    (SI)(R9*8), K2, Z1
 	VMINPD       Z1, Z0, Z0
-	VMOVUPD.Z    (CX)(R9*8), K1, Z1
+	VMOVUPD.Z    (CX)(R9*8), K2, Z1
 	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
 	VXORPD       Z1, Z0, Z0
 	VADDPD       c0000000000000000<>+0(SB), Z0, Z0
-	VMOVUPD      Z0, K1, (R8)(R9*8)
+	VMOVUPD      Z0, K2, (R8)(R9*8)
 
 done3:
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
-// func streamSolutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func streamSolutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·streamSolutionAbsAVX512(SB), NOSPLIT, $0-80
+TEXT ·streamSolutionAbsAVX512(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
 	MOVQ         lower+32(FP), BX
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
-	MOVQ         dst+56(FP), R8
 	VBROADCASTSD hi+64(FP), Z0
 	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
 	XORL         R9, R9
 	LEAQ         -8(DI), DI
 	JMP          test2
@@ -4400,9 +6821,11 @@ loop1:
 	ADDQ        $0x00000008, R9
 
 test2:
-	CMPQ R9, DI
-	JLE  loop1
+	CMPQ  R9, DI
+	JLE   loop1
 	SFENCE
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
@@ -4507,9 +6930,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func relaxShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+// func relaxShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·relaxShrinkAVX512(SB), NOSPLIT, $0-88
+TEXT ·relaxShrinkAVX512(SB), NOSPLIT, $0-80
 	MOVQ   d+0(FP), AX
 	MOVQ   a+8(FP), CX
 	MOVQ   b+16(FP), DX
@@ -4519,7 +6942,6 @@ TEXT ·relaxShrinkAVX512(SB), NOSPLIT, $0-88
 	MOVQ   w+24(FP), R8
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
 	XORL   R9, R9
 	KMOVW  R9, K1
 	XORL   R9, R9
@@ -4527,25 +6949,25 @@ TEXT ·relaxShrinkAVX512(SB), NOSPLIT, $0-88
 	JMP    test2
 
 loop1:
-	VMOVUPD     (AX)(R9*8), Z3
-	VMOVUPD     (CX)(R9*8), Z4
-	VMOVUPD     (DX)(R9*8), Z5
-	VMOVUPD     (SI)(R9*8), Z6
-	VSUBPD      (BX)(R9*8), Z6, Z6
-	VXORPD      Z8, Z8, Z8
-	VFMADD231PD Z8, Z3, Z6
-	VFMADD231PD Z8, Z4, Z6
-	VFMADD231PD Z8, Z5, Z6
-	VMOVUPD     (R8)(R9*8), Z9
-	VFMADD231PD Z8, Z9, Z6
-	VMINPD      Z6, Z9, Z6
-	VSUBPD      c0010000000000000<>+0(SB), Z3, Z9
-	VMINPD      Z6, Z9, Z6
-	VCMPPD      $0x19, Z8, Z6, K2
+	VMOVUPD     (AX)(R9*8), Z2
+	VMOVUPD     (CX)(R9*8), Z3
+	VMOVUPD     (DX)(R9*8), Z4
+	VMOVUPD     (SI)(R9*8), Z5
+	VSUBPD      (BX)(R9*8), Z5, Z5
+	VXORPD      Z7, Z7, Z7
+	VFMADD231PD Z7, Z2, Z5
+	VFMADD231PD Z7, Z3, Z5
+	VFMADD231PD Z7, Z4, Z5
+	VMOVUPD     (R8)(R9*8), Z8
+	VFMADD231PD Z7, Z8, Z5
+	VMINPD      Z5, Z8, Z5
+	VSUBPD      c0010000000000000<>+0(SB), Z2, Z8
+	VMINPD      Z5, Z8, Z5
+	VCMPPD      $0x19, Z7, Z5, K2
 	KORW        K2, K1, K1
-	VDIVPD      Z3, Z5, Z3
-	VFMADD231PD Z4, Z3, Z0
-	VFMADD231PD Z5, Z3, Z1
+	VDIVPD      Z2, Z4, Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
 	ADDQ        $0x00000008, R9
 
 test2:
@@ -4557,36 +6979,36 @@ test2:
 	BTSQ         DI, R10
 	DECL         R10
 	KMOVW        R10, K2
-	VMOVUPD.Z    (AX)(R9*8), K2, Z3
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Z4
-	VBLENDMPD    Z3, Z4, K2, Z7
-	VMOVUPD.Z    (CX)(R9*8), K2, Z3
-	VMOVUPD.Z    (DX)(R9*8), K2, Z4
-	VMOVUPD.Z    (SI)(R9*8), K2, Z5
-	VMOVUPD.Z    (BX)(R9*8), K2, Z6
-	VSUBPD       Z6, Z5, Z5
-	VXORPD       Z6, Z6, Z6
-	VFMADD231PD  Z6, Z7, Z5
-	VFMADD231PD  Z6, Z3, Z5
-	VFMADD231PD  Z6, Z4, Z5
-	VMOVUPD.Z    (R8)(R9*8), K2, Z8
-	VFMADD231PD  Z6, Z8, Z5
-	VMINPD       Z5, Z8, Z5
-	VSUBPD       c0010000000000000<>+0(SB), Z7, Z8
-	VMINPD       Z5, Z8, Z5
-	VCMPPD       $0x19, Z6, Z5, K2
+	VMOVUPD.Z    (AX)(R9*8), K2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z6
+	VMOVUPD.Z    (CX)(R9*8), K2, Z2
+	VMOVUPD.Z    (DX)(R9*8), K2, Z3
+	VMOVUPD.Z    (SI)(R9*8), K2, Z4
+	VMOVUPD.Z    (BX)(R9*8), K2, Z5
+	VSUBPD       Z5, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VFMADD231PD  Z5, Z6, Z4
+	VFMADD231PD  Z5, Z2, Z4
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPD.Z    (R8)(R9*8), K2, Z7
+	VFMADD231PD  Z5, Z7, Z4
+	VMINPD       Z4, Z7, Z4
+	VSUBPD       c0010000000000000<>+0(SB), Z6, Z7
+	VMINPD       Z4, Z7, Z4
+	VCMPPD       $0x19, Z5, Z4, K2
 	KORW         K2, K1, K1
-	VDIVPD       Z7, Z4, Z5
-	VFMADD231PD  Z3, Z5, Z0
-	VFMADD231PD  Z4, Z5, Z1
+	VDIVPD       Z6, Z3, Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
 
 done3:
-	VEXTRACTF64X4 $0x01, Z0, Y3
-	VADDPD        Y0, Y3, Y3
-	VEXTRACTF64X2 $0x01, Y3, X0
-	VADDPD        X3, X0, X0
-	VUNPCKHPD     X0, X0, X3
-	VADDPD        X3, X0, X0
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X0
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDPD        X2, X0, X0
 	VMOVSD        X0, value+56(FP)
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y1, Y0, Y0
@@ -4595,15 +7017,8 @@ done3:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X0, X1, X1
 	VMOVSD        X1, slope+64(FP)
-	VEXTRACTF64X4 $0x01, Z2, Y0
-	VADDPD        Y2, Y0, Y0
-	VEXTRACTF64X2 $0x01, Y0, X1
-	VADDPD        X0, X1, X1
-	VUNPCKHPD     X1, X1, X0
-	VADDPD        X0, X1, X1
-	VMOVSD        X1, magnitude+72(FP)
 	KMOVW         K1, AX
-	MOVQ          AX, invalid+80(FP)
+	MOVQ          AX, invalid+72(FP)
 	VZEROUPPER
 	RET
 
@@ -4951,9 +7366,9 @@ store2:
 	VZEROUPPER
 	RET
 
-// func solutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func solutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, AVX512F
-TEXT ·solutionShrinkAVX512(SB), NOSPLIT, $0-80
+TEXT ·solutionShrinkAVX512(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
@@ -4961,9 +7376,11 @@ TEXT ·solutionShrinkAVX512(SB), NOSPLIT, $0-80
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
 	MOVQ         w+24(FP), R8
-	MOVQ         dst+56(FP), R9
 	VBROADCASTSD hi+64(FP), Z0
 	VBROADCASTSD lo+72(FP), Z1
+	XORL         R9, R9
+	KMOVW        R9, K1
+	MOVQ         dst+56(FP), R9
 	XORL         R10, R10
 	LEAQ         -8(DI), R11
 	JMP          test2
@@ -4998,19 +7415,19 @@ test2:
 	XORL         R11, R11
 	BTSQ         DI, R11
 	DECL         R11
-	KMOVW        R11, K1
-	VMOVUPD.Z    (AX)(R10*8), K1, Z2
+	KMOVW        R11, K2
+	VMOVUPD.Z    (AX)(R10*8), K2, Z2
 	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
-	VBLENDMPD    Z2, Z3, K1, Z6
-	VMOVUPD.Z    (CX)(R10*8), K1, Z2
-	VMOVUPD.Z    (DX)(R10*8), K1, Z3
-	VMOVUPD.Z    (R8)(R10*8), K1, Z4
+	VBLENDMPD    Z2, Z3, K2, Z6
+	VMOVUPD.Z    (CX)(R10*8), K2, Z2
+	VMOVUPD.Z    (DX)(R10*8), K2, Z3
+	VMOVUPD.Z    (R8)(R10*8), K2, Z4
 	VSUBPD       Z4, Z2, Z4
 	VMOVAPD      Z4, Z4
 	VFMADD231PD  Z0, Z3, Z4
 	VMOVAPD      Z4, Z4
 	VFMADD231PD  Z1, Z3, Z4
-	VMOVUPD.Z    (R8)(R10*8), K1, Z5
+	VMOVUPD.Z    (R8)(R10*8), K2, Z5
 	VADDPD       Z5, Z2, Z2
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z0, Z3, Z2
@@ -5019,19 +7436,21 @@ test2:
 	VMINPD       c0000000000000000<>+0(SB), Z0, Z0
 	VMAXPD       Z0, Z4, Z0
 	VDIVPD       Z6, Z0, Z0
-	VMOVUPD.Z    (BX)(R10*8), K1, Z1
+	VMOVUPD.Z    (BX)(R10*8), K2, Z1
 	VMAXPD       Z1, Z0, Z0
-	VMOVUPD.Z    (SI)(R10*8), K1, Z1
+	VMOVUPD.Z    (SI)(R10*8), K2, Z1
 	VMINPD       Z1, Z0, Z0
-	VMOVUPD      Z0, K1, (R9)(R10*8)
+	VMOVUPD      Z0, K2, (R9)(R10*8)
 
 done3:
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
-// func streamSolutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+// func streamSolutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·streamSolutionShrinkAVX512(SB), NOSPLIT, $0-80
+TEXT ·streamSolutionShrinkAVX512(SB), NOSPLIT, $0-88
 	MOVQ         d+0(FP), AX
 	MOVQ         a+8(FP), CX
 	MOVQ         b+16(FP), DX
@@ -5039,9 +7458,11 @@ TEXT ·streamSolutionShrinkAVX512(SB), NOSPLIT, $0-80
 	MOVQ         upper+40(FP), SI
 	MOVQ         n+48(FP), DI
 	MOVQ         w+24(FP), R8
-	MOVQ         dst+56(FP), R9
 	VBROADCASTSD hi+64(FP), Z0
 	VBROADCASTSD lo+72(FP), Z1
+	XORL         R9, R9
+	KMOVW        R9, K1
+	MOVQ         dst+56(FP), R9
 	XORL         R10, R10
 	LEAQ         -8(DI), DI
 	JMP          test2
@@ -5069,9 +7490,11 @@ loop1:
 	ADDQ        $0x00000008, R10
 
 test2:
-	CMPQ R10, DI
-	JLE  loop1
+	CMPQ  R10, DI
+	JLE   loop1
 	SFENCE
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
 	VZEROUPPER
 	RET
 
@@ -5203,73 +7626,6 @@ done3:
 	VZEROUPPER
 	RET
 
-// func peakAVX512(y []float64, keep uint64) (peak float64, nan uint64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
-TEXT ·peakAVX512(SB), NOSPLIT, $0-48
-	MOVQ         y_base+0(FP), AX
-	MOVQ         y_len+8(FP), CX
-	VBROADCASTSD keep+24(FP), Z0
-	XORL         DX, DX
-	KMOVW        DX, K1
-	VBROADCASTSD cfff0000000000000<>+0(SB), Z1
-	VBROADCASTSD cfff0000000000000<>+0(SB), Z2
-	XORL         DX, DX
-	LEAQ         -16(CX), BX
-	JMP          test2
-
-loop1:
-	VANDPD (AX)(DX*8), Z0, Z3
-	VMAXPD Z3, Z1, Z1
-	VANDPD 64(AX)(DX*8), Z0, Z4
-	VMAXPD Z4, Z2, Z2
-	VCMPPD $0x03, Z4, Z3, K2
-	KORW   K2, K1, K1
-	ADDQ   $0x00000010, DX
-
-test2:
-	CMPQ DX, BX
-	JLE  loop1
-	LEAQ -8(CX), BX
-	JMP  test4
-
-loop3:
-	VANDPD (AX)(DX*8), Z0, Z3
-	VMAXPD Z3, Z1, Z1
-	VCMPPD $0x03, Z3, Z3, K2
-	KORW   K2, K1, K1
-	ADDQ   $0x00000008, DX
-
-test4:
-	CMPQ         DX, BX
-	JLE          loop3
-	SUBQ         DX, CX
-	JLE          done5
-	XORL         BX, BX
-	BTSQ         CX, BX
-	DECL         BX
-	KMOVW        BX, K2
-	VMOVUPD.Z    (AX)(DX*8), K2, Z3
-	VANDPD       Z3, Z0, Z0
-	VBROADCASTSD cfff0000000000000<>+0(SB), Z3
-	VBLENDMPD    Z0, Z3, K2, Z5
-	VMAXPD       Z5, Z1, Z1
-	VCMPPD       $0x03, Z5, Z5, K2
-	KORW         K2, K1, K1
-
-done5:
-	VMAXPD        Z2, Z1, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMAXPD        Y0, Y1, Y1
-	VEXTRACTF64X2 $0x01, Y1, X0
-	VMAXPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VMAXPD        X1, X0, X0
-	KMOVW         K1, AX
-	VMOVSD        X0, peak+32(FP)
-	MOVQ          AX, nan+40(FP)
-	VZEROUPPER
-	RET
-
 // func excessAVX512(y []float64, keep uint64, hi float64, lo float64) (sum float64, count float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·excessAVX512(SB), NOSPLIT, $0-64
@@ -5357,6 +7713,2944 @@ done5:
 	VUNPCKHPD     X1, X1, X0
 	VADDPD        X0, X1, X1
 	VMOVSD        X1, count+56(FP)
+	VZEROUPPER
+	RET
+
+// func cutAVX512(dst *float64, y []float64, keep uint64, hi float64, lo float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·cutAVX512(SB), NOSPLIT, $0-56
+	MOVQ         y_base+8(FP), AX
+	MOVQ         y_len+16(FP), CX
+	VBROADCASTSD keep+32(FP), Z0
+	VBROADCASTSD hi+40(FP), Z1
+	VBROADCASTSD lo+48(FP), Z2
+	MOVQ         dst+0(FP), DX
+	VXORPD       Z3, Z3, Z3
+	XORL         BX, BX
+	LEAQ         -16(CX), SI
+	JMP          test2
+
+loop1:
+	VMOVUPD (AX)(BX*8), Z4
+	VANDPD  Z0, Z4, Z5
+	VSUBPD  Z1, Z5, Z5
+	VSUBPD  Z2, Z5, Z5
+	VMAXPD  Z3, Z5, Z5
+	VANDNPD Z4, Z0, Z4
+	VXORPD  Z4, Z5, Z4
+	VADDPD  c0000000000000000<>+0(SB), Z4, Z4
+	VMOVUPD Z4, (DX)(BX*8)
+	VMOVUPD 64(AX)(BX*8), Z4
+	VANDPD  Z0, Z4, Z5
+	VSUBPD  Z1, Z5, Z5
+	VSUBPD  Z2, Z5, Z5
+	VMAXPD  Z3, Z5, Z5
+	VANDNPD Z4, Z0, Z4
+	VXORPD  Z4, Z5, Z4
+	VADDPD  c0000000000000000<>+0(SB), Z4, Z4
+	VMOVUPD Z4, 64(DX)(BX*8)
+	ADDQ    $0x00000010, BX
+
+test2:
+	CMPQ BX, SI
+	JLE  loop1
+	LEAQ -8(CX), SI
+	JMP  test4
+
+loop3:
+	VMOVUPD (AX)(BX*8), Z4
+	VANDPD  Z0, Z4, Z5
+	VSUBPD  Z1, Z5, Z5
+	VSUBPD  Z2, Z5, Z5
+	VMAXPD  Z3, Z5, Z5
+	VANDNPD Z4, Z0, Z4
+	VXORPD  Z4, Z5, Z4
+	VADDPD  c0000000000000000<>+0(SB), Z4, Z4
+	VMOVUPD Z4, (DX)(BX*8)
+	ADDQ    $0x00000008, BX
+
+test4:
+	CMPQ      BX, SI
+	JLE       loop3
+	SUBQ      BX, CX
+	JLE       done5
+	XORL      SI, SI
+	BTSQ      CX, SI
+	DECL      SI
+	KMOVW     SI, K1
+	VMOVUPD.Z (AX)(BX*8), K1, Z4
+	VANDPD    Z0, Z4, Z5
+	VSUBPD    Z1, Z5, Z1
+	VSUBPD    Z2, Z1, Z1
+	VMAXPD    Z3, Z1, Z1
+	VANDNPD   Z4, Z0, Z0
+	VXORPD    Z0, Z1, Z0
+	VADDPD    c0000000000000000<>+0(SB), Z0, Z0
+	VMOVUPD   Z0, K1, (DX)(BX*8)
+
+done5:
+	VZEROUPPER
+	RET
+
+// func aboveAVX512(set []uint64, y *float64, keep uint64, bound float64, wipe *float64, uncached bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·aboveAVX512(SB), NOSPLIT, $0-57
+	MOVQ         set_base+0(FP), AX
+	MOVQ         set_len+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         wipe+48(FP), DI
+	VBROADCASTSD keep+32(FP), Z0
+	VBROADCASTSD bound+40(FP), Z1
+	VXORPD       Z2, Z2, Z2
+	MOVQ         CX, BX
+	SHRQ         $0x01, BX
+	SUBQ         BX, CX
+	LEAQ         (AX)(BX*8), SI
+	IMUL3Q       $0x00000200, BX, BX
+	ADDQ         DX, BX
+	SUBQ         DX, DI
+	XORL         R8, R8
+	MOVQ         wipe+48(FP), R9
+	TESTQ        R9, R9
+	JNE          clearing1
+	LEAQ         -1(CX), CX
+	JMP          test4
+
+loop3:
+	VANDPD (DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, DI
+	VANDPD (BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R9
+	VANDPD 64(DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x08, R10
+	ORQ    R10, DI
+	VANDPD 64(BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x08, R10
+	ORQ    R10, R9
+	VANDPD 128(DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x10, R10
+	ORQ    R10, DI
+	VANDPD 128(BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x10, R10
+	ORQ    R10, R9
+	VANDPD 192(DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x18, R10
+	ORQ    R10, DI
+	VANDPD 192(BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x18, R10
+	ORQ    R10, R9
+	VANDPD 256(DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x20, R10
+	ORQ    R10, DI
+	VANDPD 256(BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x20, R10
+	ORQ    R10, R9
+	VANDPD 320(DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x28, R10
+	ORQ    R10, DI
+	VANDPD 320(BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x28, R10
+	ORQ    R10, R9
+	VANDPD 384(DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x30, R10
+	ORQ    R10, DI
+	VANDPD 384(BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x30, R10
+	ORQ    R10, R9
+	VANDPD 448(DX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x38, R10
+	ORQ    R10, DI
+	VANDPD 448(BX), Z0, Z2
+	VCMPPD $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x38, R10
+	ORQ    R10, R9
+	MOVQ   DI, (AX)(R8*8)
+	ADDQ   $0x00000200, DX
+	MOVQ   R9, (SI)(R8*8)
+	ADDQ   $0x00000200, BX
+	ADDQ   $0x00000001, R8
+
+test4:
+	CMPQ R8, CX
+	JLE  loop3
+	VZEROUPPER
+	RET
+
+clearing1:
+	MOVB  uncached+56(FP), R9
+	TESTB R9, R9
+	JNE   streaming2
+	LEAQ  -1(CX), CX
+	JMP   test6
+
+loop5:
+	VANDPD  (DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R9
+	VMOVUPD Z2, (DX)(DI*1)
+	VANDPD  (BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R10
+	VMOVUPD Z2, (BX)(DI*1)
+	VANDPD  64(DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x08, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 64(DX)(DI*1)
+	VANDPD  64(BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x08, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 64(BX)(DI*1)
+	VANDPD  128(DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x10, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 128(DX)(DI*1)
+	VANDPD  128(BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x10, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 128(BX)(DI*1)
+	VANDPD  192(DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x18, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 192(DX)(DI*1)
+	VANDPD  192(BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x18, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 192(BX)(DI*1)
+	VANDPD  256(DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x20, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 256(DX)(DI*1)
+	VANDPD  256(BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x20, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 256(BX)(DI*1)
+	VANDPD  320(DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x28, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 320(DX)(DI*1)
+	VANDPD  320(BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x28, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 320(BX)(DI*1)
+	VANDPD  384(DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x30, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 384(DX)(DI*1)
+	VANDPD  384(BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x30, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 384(BX)(DI*1)
+	VANDPD  448(DX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x38, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 448(DX)(DI*1)
+	VANDPD  448(BX), Z0, Z3
+	VCMPPD  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x38, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 448(BX)(DI*1)
+	MOVQ    R9, (AX)(R8*8)
+	ADDQ    $0x00000200, DX
+	MOVQ    R10, (SI)(R8*8)
+	ADDQ    $0x00000200, BX
+	ADDQ    $0x00000001, R8
+
+test6:
+	CMPQ R8, CX
+	JLE  loop5
+	VZEROUPPER
+	RET
+
+streaming2:
+	LEAQ -1(CX), CX
+	JMP  test8
+
+loop7:
+	VANDPD   (DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R9
+	VMOVNTPD Z2, (DX)(DI*1)
+	VANDPD   (BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R10
+	VMOVNTPD Z2, (BX)(DI*1)
+	VANDPD   64(DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x08, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 64(DX)(DI*1)
+	VANDPD   64(BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x08, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 64(BX)(DI*1)
+	VANDPD   128(DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x10, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 128(DX)(DI*1)
+	VANDPD   128(BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x10, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 128(BX)(DI*1)
+	VANDPD   192(DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x18, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 192(DX)(DI*1)
+	VANDPD   192(BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x18, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 192(BX)(DI*1)
+	VANDPD   256(DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x20, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 256(DX)(DI*1)
+	VANDPD   256(BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x20, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 256(BX)(DI*1)
+	VANDPD   320(DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x28, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 320(DX)(DI*1)
+	VANDPD   320(BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x28, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 320(BX)(DI*1)
+	VANDPD   384(DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x30, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 384(DX)(DI*1)
+	VANDPD   384(BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x30, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 384(BX)(DI*1)
+	VANDPD   448(DX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x38, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 448(DX)(DI*1)
+	VANDPD   448(BX), Z0, Z3
+	VCMPPD   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x38, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 448(BX)(DI*1)
+	MOVQ     R9, (AX)(R8*8)
+	ADDQ     $0x00000200, DX
+	MOVQ     R10, (SI)(R8*8)
+	ADDQ     $0x00000200, BX
+	ADDQ     $0x00000001, R8
+
+test8:
+	CMPQ R8, CX
+	JLE  loop7
+	SFENCE
+	VZEROUPPER
+	RET
+
+// func relaxPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·relaxPlainSingleAVX512(SB), NOSPLIT, $0-80
+	MOVQ   d+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   lower+32(FP), BX
+	MOVQ   upper+40(FP), SI
+	MOVQ   n+48(FP), DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	XORL   R8, R8
+	KMOVW  R8, K1
+	XORL   R8, R8
+	LEAQ   -8(DI), R9
+	JMP    test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Z2
+	VCVTPS2PD   (CX)(R8*4), Z3
+	VCVTPS2PD   (DX)(R8*4), Z4
+	VCVTPS2PD   (SI)(R8*4), Z5
+	VCVTPS2PD   (BX)(R8*4), Z6
+	VSUBPD      Z6, Z5, Z5
+	VXORPD      Z6, Z6, Z6
+	VFMADD231PD Z6, Z2, Z5
+	VFMADD231PD Z6, Z3, Z5
+	VFMADD231PD Z6, Z4, Z5
+	VSUBPD      c0010000000000000<>+0(SB), Z2, Z8
+	VMINPD      Z5, Z8, Z5
+	VCMPPD      $0x19, Z6, Z5, K2
+	KORW        K2, K1, K1
+	VDIVPD      Z2, Z4, Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
+	ADDQ        $0x00000008, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	XORL         R9, R9
+	BTSQ         DI, R9
+	DECL         R9
+	KMOVW        R9, K2
+	VMOVUPS.Z    (AX)(R8*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z7
+	VMOVUPS.Z    (CX)(R8*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VMOVUPS.Z    (DX)(R8*4), K2, Y3
+	VCVTPS2PD    Y3, Z3
+	VMOVUPS.Z    (SI)(R8*4), K2, Y4
+	VCVTPS2PD    Y4, Z4
+	VMOVUPS.Z    (BX)(R8*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VSUBPD       Z5, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VFMADD231PD  Z5, Z7, Z4
+	VFMADD231PD  Z5, Z2, Z4
+	VFMADD231PD  Z5, Z3, Z4
+	VSUBPD       c0010000000000000<>+0(SB), Z7, Z6
+	VMINPD       Z4, Z6, Z4
+	VCMPPD       $0x19, Z5, Z4, K2
+	KORW         K2, K1, K1
+	VDIVPD       Z7, Z3, Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+
+done3:
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X0
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDPD        X2, X0, X0
+	VMOVSD        X0, value+56(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+64(FP)
+	KMOVW         K1, AX
+	MOVQ          AX, invalid+72(FP)
+	VZEROUPPER
+	RET
+
+// func evaluatePlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·evaluatePlainSingleAVX512(SB), NOSPLIT, $0-96
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD hi+56(FP), Z3
+	VBROADCASTSD lo+64(FP), Z4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z5
+	XORL         R8, R8
+	LEAQ         -8(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Z6
+	VCVTPS2PD   (CX)(R8*4), Z7
+	VCVTPS2PD   (DX)(R8*4), Z8
+	VDIVPD      Z6, Z5, Z6
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z3, Z8, Z7
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z4, Z8, Z7
+	VMULPD      Z6, Z7, Z7
+	VCVTPS2PD   (BX)(R8*4), Z10
+	VMAXPD      Z10, Z7, Z10
+	VCVTPS2PD   (SI)(R8*4), Z11
+	VMINPD      Z11, Z10, Z10
+	VCMPPD      $0x00, Z7, Z10, K1
+	VMULPD      Z6, Z8, Z6
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z8, Z6, Z1
+	VMULPD      Z10, Z8, Z6
+	VADDPD      Z6, Z0, Z0
+	VANDPD      c7fffffffffffffff<>+0(SB), Z6, Z6
+	VADDPD      Z6, Z2, Z2
+	ADDQ        $0x00000008, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	XORL         R9, R9
+	BTSQ         DI, R9
+	DECL         R9
+	KMOVW        R9, K1
+	VMOVUPS.Z    (AX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z7
+	VBLENDMPD    Z6, Z7, K1, Z9
+	VMOVUPS.Z    (CX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMOVUPS.Z    (DX)(R8*4), K1, Y7
+	VCVTPS2PD    Y7, Z7
+	VDIVPD       Z9, Z5, Z5
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z3, Z7, Z6
+	VMOVAPD      Z6, Z3
+	VFMADD231PD  Z4, Z7, Z3
+	VMULPD       Z5, Z3, Z3
+	VMOVUPS.Z    (BX)(R8*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VMAXPD       Z4, Z3, Z4
+	VMOVUPS.Z    (SI)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMINPD       Z6, Z4, Z4
+	VCMPPD       $0x00, Z3, Z4, K1
+	VMULPD       Z5, Z7, Z3
+	VMOVAPD.Z    Z3, K1, Z3
+	VFMADD231PD  Z7, Z3, Z1
+	VMULPD       Z4, Z7, Z3
+	VADDPD       Z3, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z2, Z2
+
+done3:
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X0
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDPD        X3, X0, X0
+	VMOVSD        X0, value+72(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+80(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, magnitude+88(FP)
+	VZEROUPPER
+	RET
+
+// func foldPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV
+TEXT ·foldPlainSingleAVX512(SB), NOSPLIT, $0-112
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         upper+40(FP), DI
+	MOVQ         n+48(FP), R8
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	XORL         CX, CX
+	KMOVW        CX, K1
+	VBROADCASTSD from+64(FP), Z3
+	VBROADCASTSD to+72(FP), Z4
+	MOVQ         set+56(FP), R9
+	XORL         R10, R10
+
+word1:
+	XORL    R11, R11
+	LEAQ    64(R10), CX
+	CMPQ    CX, R8
+	CMOVQGT R8, CX
+	LEAQ    -8(CX), R12
+	JMP     test4
+
+loop3:
+	VCVTPS2PD    (AX)(R10*4), Z5
+	VCVTPS2PD    (DX)(R10*4), Z6
+	VCVTPS2PD    (BX)(R10*4), Z7
+	VCVTPS2PD    (DI)(R10*4), Z8
+	VCVTPS2PD    (SI)(R10*4), Z9
+	VSUBPD       Z9, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VFMADD231PD  Z9, Z5, Z8
+	VFMADD231PD  Z9, Z6, Z8
+	VFMADD231PD  Z9, Z7, Z8
+	VSUBPD       c0010000000000000<>+0(SB), Z5, Z13
+	VMINPD       Z8, Z13, Z8
+	VCMPPD       $0x19, Z9, Z8, K2
+	KORW         K2, K1, K1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z8
+	VDIVPD       Z5, Z8, Z5
+	VMOVAPD      Z6, Z8
+	VFMADD231PD  Z3, Z7, Z8
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z4, Z7, Z6
+	VMULPD       Z5, Z8, Z8
+	VMULPD       Z5, Z6, Z6
+	VCVTPS2PD    (SI)(R10*4), Z9
+	VMAXPD       Z9, Z8, Z9
+	VCVTPS2PD    (DI)(R10*4), Z13
+	VMINPD       Z13, Z9, Z9
+	VCVTPS2PD    (SI)(R10*4), Z13
+	VMAXPD       Z13, Z6, Z13
+	VCVTPS2PD    (DI)(R10*4), Z14
+	VMINPD       Z14, Z13, Z13
+	VCMPPD       $0x00, Z8, Z9, K2
+	VCMPPD       $0x00, Z6, Z13, K3
+	KANDW        K3, K2, K2
+	VCMPPD       $0x04, Z13, Z9, K3
+	KANDNW       K3, K2, K3
+	VMULPD       Z5, Z7, Z5
+	VMOVAPD.Z    Z5, K2, Z5
+	VFMADD231PD  Z7, Z5, Z1
+	VXORPD       Z5, Z5, Z5
+	VBLENDMPD    Z5, Z9, K3, Z10
+	VMULPD       Z10, Z7, Z5
+	VADDPD       Z5, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z2, Z2
+	KMOVW        K3, R13
+	ORQ          R13, R11
+	RORQ         $0x08, R11
+	ADDQ         $0x00000008, R10
+
+test4:
+	CMPQ         R10, R12
+	JLE          loop3
+	SUBQ         R10, CX
+	JLE          store2
+	XORL         R12, R12
+	BTSQ         CX, R12
+	DECL         R12
+	KMOVW        R12, K2
+	VMOVUPS.Z    (AX)(R10*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z6
+	VBLENDMPD    Z5, Z6, K2, Z11
+	VMOVUPS.Z    (DX)(R10*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VMOVUPS.Z    (BX)(R10*4), K2, Y6
+	VCVTPS2PD    Y6, Z6
+	VMOVUPS.Z    (DI)(R10*4), K2, Y7
+	VCVTPS2PD    Y7, Z7
+	VMOVUPS.Z    (SI)(R10*4), K2, Y8
+	VCVTPS2PD    Y8, Z8
+	VSUBPD       Z8, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	VFMADD231PD  Z8, Z11, Z7
+	VFMADD231PD  Z8, Z5, Z7
+	VFMADD231PD  Z8, Z6, Z7
+	VSUBPD       c0010000000000000<>+0(SB), Z11, Z9
+	VMINPD       Z7, Z9, Z7
+	VCMPPD       $0x19, Z8, Z7, K3
+	KORW         K3, K1, K1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z7
+	VDIVPD       Z11, Z7, Z7
+	VMOVAPD      Z5, Z8
+	VFMADD231PD  Z3, Z6, Z8
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z4, Z6, Z5
+	VMULPD       Z7, Z8, Z8
+	VMULPD       Z7, Z5, Z5
+	VMOVUPS.Z    (SI)(R10*4), K2, Y9
+	VCVTPS2PD    Y9, Z9
+	VMAXPD       Z9, Z8, Z9
+	VMOVUPS.Z    (DI)(R10*4), K2, Y13
+	VCVTPS2PD    Y13, Z13
+	VMINPD       Z13, Z9, Z9
+	VMOVUPS.Z    (SI)(R10*4), K2, Y13
+	VCVTPS2PD    Y13, Z13
+	VMAXPD       Z13, Z5, Z13
+	VMOVUPS.Z    (DI)(R10*4), K2, Y14
+	VCVTPS2PD    Y14, Z14
+	VMINPD       Z14, Z13, Z13
+	VCMPPD       $0x00, Z8, Z9, K2
+	VCMPPD       $0x00, Z5, Z13, K3
+	KANDW        K3, K2, K2
+	VCMPPD       $0x04, Z13, Z9, K3
+	KANDNW       K3, K2, K3
+	VMULPD       Z7, Z6, Z5
+	VMOVAPD.Z    Z5, K2, Z5
+	VFMADD231PD  Z6, Z5, Z1
+	VXORPD       Z5, Z5, Z5
+	VBLENDMPD    Z5, Z9, K3, Z12
+	VMULPD       Z12, Z6, Z5
+	VADDPD       Z5, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z2, Z2
+	KMOVW        K3, CX
+	ORQ          CX, R11
+	RORQ         $0x08, R11
+	ADDQ         $0x08, R10
+
+store2:
+	MOVQ          R10, CX
+	ROLQ          CL, R11
+	MOVQ          R11, (R9)
+	ADDQ          $0x08, R9
+	CMPQ          R10, R8
+	JLT           word1
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X0
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDPD        X3, X0, X0
+	VMOVSD        X0, value+80(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+88(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, magnitude+96(FP)
+	KMOVW         K1, AX
+	MOVQ          AX, invalid+104(FP)
+	VZEROUPPER
+	RET
+
+// func solutionPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·solutionPlainSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Z0
+	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -8(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Z2
+	VCVTPS2PD   (CX)(R9*4), Z3
+	VCVTPS2PD   (DX)(R9*4), Z4
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   (BX)(R9*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   (SI)(R9*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVUPS     Y2, (R8)(R9*4)
+	ADDQ        $0x00000008, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	XORL         R10, R10
+	BTSQ         DI, R10
+	DECL         R10
+	KMOVW        R10, K2
+	VMOVUPS.Z    (AX)(R9*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z5
+	VMOVUPS.Z    (CX)(R9*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VMOVUPS.Z    (DX)(R9*4), K2, Y3
+	VCVTPS2PD    Y3, Z3
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVAPD      Z2, Z0
+	VFMADD231PD  Z1, Z3, Z0
+	VDIVPD       Z5, Z0, Z0
+	VMOVUPS.Z    (BX)(R9*4), K2, Y1
+	VCVTPS2PD    Y1, Z1
+	VMAXPD       Z1, Z0, Z0
+	VMOVUPS.Z    (SI)(R9*4), K2, Y1
+	VCVTPS2PD    Y1, Z1
+	VMINPD       Z1, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z1
+	VCMPPD       $0x16, c47efffffe0000000<>+0(SB), Z1, K3
+	KORW         K3, K1, K1
+	VCVTPD2PS    Z0, Y0
+	VMOVUPS      Y0, K2, (R8)(R9*4)
+
+done3:
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func streamSolutionPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·streamSolutionPlainSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Z0
+	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -16(DI), DI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Z2
+	VCVTPS2PD   (CX)(R9*4), Z3
+	VCVTPS2PD   (DX)(R9*4), Z4
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   (BX)(R9*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   (SI)(R9*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVNTPD    Y2, (R8)(R9*4)
+	VCVTPS2PD   32(AX)(R9*4), Z2
+	VCVTPS2PD   32(CX)(R9*4), Z3
+	VCVTPS2PD   32(DX)(R9*4), Z4
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   32(BX)(R9*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   32(SI)(R9*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVNTPD    Y2, 32(R8)(R9*4)
+	ADDQ        $0x00000010, R9
+
+test2:
+	CMPQ  R9, DI
+	JLE   loop1
+	SFENCE
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func breakpointPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·breakpointPlainSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+56(FP), Z0
+	VBROADCASTSD lo+64(FP), Z1
+	VBROADCASTSD direction+72(FP), Z2
+	VBROADCASTSD c7ff0000000000000<>+0(SB), Z3
+	XORL         R8, R8
+	LEAQ         -8(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Z4
+	VCVTPS2PD   (CX)(R8*4), Z5
+	VCVTPS2PD   (DX)(R8*4), Z6
+	VMOVAPD     Z5, Z7
+	VFMADD231PD Z0, Z6, Z7
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z1, Z6, Z7
+	VDIVPD      Z4, Z7, Z13
+	VCVTPS2PD   (BX)(R8*4), Z14
+	VMAXPD      Z14, Z13, Z13
+	VCVTPS2PD   (SI)(R8*4), Z14
+	VMINPD      Z14, Z13, Z13
+	VMULPD      Z2, Z6, Z6
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Z6, K1
+	VCVTPS2PD   (SI)(R8*4), Z14
+	VCVTPS2PD   (BX)(R8*4), Z15
+	VBLENDMPD   Z14, Z15, K1, Z8
+	VCMPPD      $0x04, Z8, Z13, K1
+	VCMPPD      $0x04, c0000000000000000<>+0(SB), Z6, K2
+	KANDW       K2, K1, K1
+	VCMPPD      $0x1e, cfff0000000000000<>+0(SB), Z5, K2
+	KANDW       K2, K1, K1
+	VMULPD      Z13, Z4, Z4
+	VSUBPD      Z7, Z4, Z4
+	VDIVPD      Z6, Z4, Z4
+	VMAXPD      c0000000000000000<>+0(SB), Z4, Z4
+	VMINPD      c7fefffffffffffff<>+0(SB), Z4, Z4
+	VBLENDMPD   Z4, Z3, K1, Z9
+	VMINPD      Z9, Z3, Z3
+	ADDQ        $0x00000008, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	XORL         R9, R9
+	BTSQ         DI, R9
+	DECL         R9
+	KMOVW        R9, K1
+	VMOVUPS.Z    (AX)(R8*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z5
+	VBLENDMPD    Z4, Z5, K1, Z10
+	VMOVUPS.Z    (CX)(R8*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VMOVUPS.Z    (DX)(R8*4), K1, Y5
+	VCVTPS2PD    Y5, Z5
+	VMOVAPD      Z4, Z6
+	VFMADD231PD  Z0, Z5, Z6
+	VMOVAPD      Z6, Z0
+	VFMADD231PD  Z1, Z5, Z0
+	VDIVPD       Z10, Z0, Z1
+	VMOVUPS.Z    (BX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMAXPD       Z6, Z1, Z1
+	VMOVUPS.Z    (SI)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMINPD       Z6, Z1, Z1
+	VMULPD       Z2, Z5, Z2
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Z2, K2
+	VMOVUPS.Z    (SI)(R8*4), K1, Y5
+	VCVTPS2PD    Y5, Z5
+	VMOVUPS.Z    (BX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VBLENDMPD    Z5, Z6, K2, Z11
+	VCMPPD       $0x04, Z11, Z1, K1
+	VCMPPD       $0x04, c0000000000000000<>+0(SB), Z2, K2
+	KANDW        K2, K1, K1
+	VCMPPD       $0x1e, cfff0000000000000<>+0(SB), Z4, K2
+	KANDW        K2, K1, K1
+	VMULPD       Z1, Z10, Z1
+	VSUBPD       Z0, Z1, Z0
+	VDIVPD       Z2, Z0, Z0
+	VMAXPD       c0000000000000000<>+0(SB), Z0, Z0
+	VMINPD       c7fefffffffffffff<>+0(SB), Z0, Z0
+	VBLENDMPD    Z0, Z3, K1, Z12
+	VMINPD       Z12, Z3, Z3
+
+done3:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VMINPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMINPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMINPD        X0, X1, X1
+	VMOVSD        X1, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func relaxAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·relaxAbsSingleAVX512(SB), NOSPLIT, $0-80
+	MOVQ   d+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   lower+32(FP), BX
+	MOVQ   upper+40(FP), SI
+	MOVQ   n+48(FP), DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	XORL   R8, R8
+	KMOVW  R8, K1
+	XORL   R8, R8
+	LEAQ   -8(DI), R9
+	JMP    test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Z2
+	VCVTPS2PD   (CX)(R8*4), Z3
+	VCVTPS2PD   (DX)(R8*4), Z4
+	VANDPD      c7fffffffffffffff<>+0(SB), Z3, Z3
+	VCVTPS2PD   (SI)(R8*4), Z6
+	VCVTPS2PD   (BX)(R8*4), Z7
+	VSUBPD      Z7, Z6, Z6
+	VXORPD      Z7, Z7, Z7
+	VFMADD231PD Z7, Z2, Z6
+	VFMADD231PD Z7, Z3, Z6
+	VFMADD231PD Z7, Z4, Z6
+	VSUBPD      c0010000000000000<>+0(SB), Z2, Z8
+	VMINPD      Z6, Z8, Z6
+	VCMPPD      $0x19, Z7, Z6, K2
+	KORW        K2, K1, K1
+	VDIVPD      Z2, Z4, Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
+	ADDQ        $0x00000008, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	XORL         R9, R9
+	BTSQ         DI, R9
+	DECL         R9
+	KMOVW        R9, K2
+	VMOVUPS.Z    (AX)(R8*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z5
+	VMOVUPS.Z    (CX)(R8*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VMOVUPS.Z    (DX)(R8*4), K2, Y3
+	VCVTPS2PD    Y3, Z3
+	VANDPD       c7fffffffffffffff<>+0(SB), Z2, Z2
+	VMOVUPS.Z    (SI)(R8*4), K2, Y4
+	VCVTPS2PD    Y4, Z4
+	VMOVUPS.Z    (BX)(R8*4), K2, Y6
+	VCVTPS2PD    Y6, Z6
+	VSUBPD       Z6, Z4, Z4
+	VXORPD       Z6, Z6, Z6
+	VFMADD231PD  Z6, Z5, Z4
+	VFMADD231PD  Z6, Z2, Z4
+	VFMADD231PD  Z6, Z3, Z4
+	VSUBPD       c0010000000000000<>+0(SB), Z5, Z7
+	VMINPD       Z4, Z7, Z4
+	VCMPPD       $0x19, Z6, Z4, K2
+	KORW         K2, K1, K1
+	VDIVPD       Z5, Z3, Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+
+done3:
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X0
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDPD        X2, X0, X0
+	VMOVSD        X0, value+56(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+64(FP)
+	KMOVW         K1, AX
+	MOVQ          AX, invalid+72(FP)
+	VZEROUPPER
+	RET
+
+// func evaluateAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·evaluateAbsSingleAVX512(SB), NOSPLIT, $0-96
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD hi+56(FP), Z3
+	VBROADCASTSD lo+64(FP), Z4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z5
+	XORL         R8, R8
+	LEAQ         -8(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Z6
+	VCVTPS2PD   (CX)(R8*4), Z7
+	VCVTPS2PD   (DX)(R8*4), Z8
+	VANDPD      c7fffffffffffffff<>+0(SB), Z7, Z7
+	VDIVPD      Z6, Z5, Z6
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z3, Z8, Z7
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z4, Z8, Z7
+	VMULPD      Z6, Z7, Z7
+	VCVTPS2PD   (BX)(R8*4), Z10
+	VMAXPD      Z10, Z7, Z10
+	VCVTPS2PD   (SI)(R8*4), Z11
+	VMINPD      Z11, Z10, Z10
+	VCMPPD      $0x00, Z7, Z10, K1
+	VMULPD      Z6, Z8, Z6
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z8, Z6, Z1
+	VMULPD      Z10, Z8, Z6
+	VADDPD      Z6, Z0, Z0
+	VANDPD      c7fffffffffffffff<>+0(SB), Z6, Z6
+	VADDPD      Z6, Z2, Z2
+	ADDQ        $0x00000008, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	XORL         R9, R9
+	BTSQ         DI, R9
+	DECL         R9
+	KMOVW        R9, K1
+	VMOVUPS.Z    (AX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z7
+	VBLENDMPD    Z6, Z7, K1, Z9
+	VMOVUPS.Z    (CX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMOVUPS.Z    (DX)(R8*4), K1, Y7
+	VCVTPS2PD    Y7, Z7
+	VANDPD       c7fffffffffffffff<>+0(SB), Z6, Z6
+	VDIVPD       Z9, Z5, Z5
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z3, Z7, Z6
+	VMOVAPD      Z6, Z3
+	VFMADD231PD  Z4, Z7, Z3
+	VMULPD       Z5, Z3, Z3
+	VMOVUPS.Z    (BX)(R8*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VMAXPD       Z4, Z3, Z4
+	VMOVUPS.Z    (SI)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMINPD       Z6, Z4, Z4
+	VCMPPD       $0x00, Z3, Z4, K1
+	VMULPD       Z5, Z7, Z3
+	VMOVAPD.Z    Z3, K1, Z3
+	VFMADD231PD  Z7, Z3, Z1
+	VMULPD       Z4, Z7, Z3
+	VADDPD       Z3, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z2, Z2
+
+done3:
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X0
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDPD        X3, X0, X0
+	VMOVSD        X0, value+72(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+80(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, magnitude+88(FP)
+	VZEROUPPER
+	RET
+
+// func foldAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV
+TEXT ·foldAbsSingleAVX512(SB), NOSPLIT, $0-112
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         upper+40(FP), DI
+	MOVQ         n+48(FP), R8
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	XORL         CX, CX
+	KMOVW        CX, K1
+	VBROADCASTSD from+64(FP), Z3
+	VBROADCASTSD to+72(FP), Z4
+	MOVQ         set+56(FP), R9
+	XORL         R10, R10
+
+word1:
+	XORL    R11, R11
+	LEAQ    64(R10), CX
+	CMPQ    CX, R8
+	CMOVQGT R8, CX
+	LEAQ    -8(CX), R12
+	JMP     test4
+
+loop3:
+	VCVTPS2PD    (AX)(R10*4), Z5
+	VCVTPS2PD    (DX)(R10*4), Z6
+	VCVTPS2PD    (BX)(R10*4), Z7
+	VANDPD       c7fffffffffffffff<>+0(SB), Z6, Z6
+	VCVTPS2PD    (DI)(R10*4), Z11
+	VCVTPS2PD    (SI)(R10*4), Z12
+	VSUBPD       Z12, Z11, Z11
+	VXORPD       Z12, Z12, Z12
+	VFMADD231PD  Z12, Z5, Z11
+	VFMADD231PD  Z12, Z6, Z11
+	VFMADD231PD  Z12, Z7, Z11
+	VSUBPD       c0010000000000000<>+0(SB), Z5, Z13
+	VMINPD       Z11, Z13, Z11
+	VCMPPD       $0x19, Z12, Z11, K2
+	KORW         K2, K1, K1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z11
+	VDIVPD       Z5, Z11, Z5
+	VMOVAPD      Z6, Z11
+	VFMADD231PD  Z3, Z7, Z11
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z4, Z7, Z6
+	VMULPD       Z5, Z11, Z11
+	VMULPD       Z5, Z6, Z6
+	VCVTPS2PD    (SI)(R10*4), Z12
+	VMAXPD       Z12, Z11, Z12
+	VCVTPS2PD    (DI)(R10*4), Z13
+	VMINPD       Z13, Z12, Z12
+	VCVTPS2PD    (SI)(R10*4), Z13
+	VMAXPD       Z13, Z6, Z13
+	VCVTPS2PD    (DI)(R10*4), Z14
+	VMINPD       Z14, Z13, Z13
+	VCMPPD       $0x00, Z11, Z12, K2
+	VCMPPD       $0x00, Z6, Z13, K3
+	KANDW        K3, K2, K2
+	VCMPPD       $0x04, Z13, Z12, K3
+	KANDNW       K3, K2, K3
+	VMULPD       Z5, Z7, Z5
+	VMOVAPD.Z    Z5, K2, Z5
+	VFMADD231PD  Z7, Z5, Z1
+	VXORPD       Z5, Z5, Z5
+	VBLENDMPD    Z5, Z12, K3, Z8
+	VMULPD       Z8, Z7, Z5
+	VADDPD       Z5, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z2, Z2
+	KMOVW        K3, R13
+	ORQ          R13, R11
+	RORQ         $0x08, R11
+	ADDQ         $0x00000008, R10
+
+test4:
+	CMPQ         R10, R12
+	JLE          loop3
+	SUBQ         R10, CX
+	JLE          store2
+	XORL         R12, R12
+	BTSQ         CX, R12
+	DECL         R12
+	KMOVW        R12, K2
+	VMOVUPS.Z    (AX)(R10*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z6
+	VBLENDMPD    Z5, Z6, K2, Z9
+	VMOVUPS.Z    (DX)(R10*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VMOVUPS.Z    (BX)(R10*4), K2, Y6
+	VCVTPS2PD    Y6, Z6
+	VANDPD       c7fffffffffffffff<>+0(SB), Z5, Z5
+	VMOVUPS.Z    (DI)(R10*4), K2, Y7
+	VCVTPS2PD    Y7, Z7
+	VMOVUPS.Z    (SI)(R10*4), K2, Y11
+	VCVTPS2PD    Y11, Z11
+	VSUBPD       Z11, Z7, Z7
+	VXORPD       Z11, Z11, Z11
+	VFMADD231PD  Z11, Z9, Z7
+	VFMADD231PD  Z11, Z5, Z7
+	VFMADD231PD  Z11, Z6, Z7
+	VSUBPD       c0010000000000000<>+0(SB), Z9, Z12
+	VMINPD       Z7, Z12, Z7
+	VCMPPD       $0x19, Z11, Z7, K3
+	KORW         K3, K1, K1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z7
+	VDIVPD       Z9, Z7, Z7
+	VMOVAPD      Z5, Z11
+	VFMADD231PD  Z3, Z6, Z11
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z4, Z6, Z5
+	VMULPD       Z7, Z11, Z11
+	VMULPD       Z7, Z5, Z5
+	VMOVUPS.Z    (SI)(R10*4), K2, Y12
+	VCVTPS2PD    Y12, Z12
+	VMAXPD       Z12, Z11, Z12
+	VMOVUPS.Z    (DI)(R10*4), K2, Y13
+	VCVTPS2PD    Y13, Z13
+	VMINPD       Z13, Z12, Z12
+	VMOVUPS.Z    (SI)(R10*4), K2, Y13
+	VCVTPS2PD    Y13, Z13
+	VMAXPD       Z13, Z5, Z13
+	VMOVUPS.Z    (DI)(R10*4), K2, Y14
+	VCVTPS2PD    Y14, Z14
+	VMINPD       Z14, Z13, Z13
+	VCMPPD       $0x00, Z11, Z12, K2
+	VCMPPD       $0x00, Z5, Z13, K3
+	KANDW        K3, K2, K2
+	VCMPPD       $0x04, Z13, Z12, K3
+	KANDNW       K3, K2, K3
+	VMULPD       Z7, Z6, Z5
+	VMOVAPD.Z    Z5, K2, Z5
+	VFMADD231PD  Z6, Z5, Z1
+	VXORPD       Z5, Z5, Z5
+	VBLENDMPD    Z5, Z12, K3, Z10
+	VMULPD       Z10, Z6, Z5
+	VADDPD       Z5, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z2, Z2
+	KMOVW        K3, CX
+	ORQ          CX, R11
+	RORQ         $0x08, R11
+	ADDQ         $0x08, R10
+
+store2:
+	MOVQ          R10, CX
+	ROLQ          CL, R11
+	MOVQ          R11, (R9)
+	ADDQ          $0x08, R9
+	CMPQ          R10, R8
+	JLT           word1
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X0
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDPD        X3, X0, X0
+	VMOVSD        X0, value+80(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+88(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, magnitude+96(FP)
+	KMOVW         K1, AX
+	MOVQ          AX, invalid+104(FP)
+	VZEROUPPER
+	RET
+
+// func solutionAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·solutionAbsSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Z0
+	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -8(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Z2
+	VCVTPS2PD   (CX)(R9*4), Z3
+	VCVTPS2PD   (DX)(R9*4), Z4
+	VANDPD      c7fffffffffffffff<>+0(SB), Z3, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   (BX)(R9*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   (SI)(R9*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VCVTPS2PD   (CX)(R9*4), Z3
+	VANDPD      c8000000000000000<>+0(SB), Z3, Z3
+	VXORPD      Z3, Z2, Z2
+	VADDPD      c0000000000000000<>+0(SB), Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVUPS     Y2, (R8)(R9*4)
+	ADDQ        $0x00000008, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	XORL         R10, R10
+	BTSQ         DI, R10
+	DECL         R10
+	KMOVW        R10, K2
+	VMOVUPS.Z    (AX)(R9*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z5
+	VMOVUPS.Z    (CX)(R9*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VMOVUPS.Z    (DX)(R9*4), K2, Y3
+	VCVTPS2PD    Y3, Z3
+	VANDPD       c7fffffffffffffff<>+0(SB), Z2, Z2
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVAPD      Z2, Z0
+	VFMADD231PD  Z1, Z3, Z0
+	VDIVPD       Z5, Z0, Z0
+	VMOVUPS.Z    (BX)(R9*4), K2, Y1
+	VCVTPS2PD    Y1, Z1
+	VMAXPD       Z1, Z0, Z0
+	VMOVUPS.Z    (SI)(R9*4), K2, Y1
+	VCVTPS2PD    Y1, Z1
+	VMINPD       Z1, Z0, Z0
+	VMOVUPS.Z    (CX)(R9*4), K2, Y1
+	VCVTPS2PD    Y1, Z1
+	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
+	VXORPD       Z1, Z0, Z0
+	VADDPD       c0000000000000000<>+0(SB), Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z1
+	VCMPPD       $0x16, c47efffffe0000000<>+0(SB), Z1, K3
+	KORW         K3, K1, K1
+	VCVTPD2PS    Z0, Y0
+	VMOVUPS      Y0, K2, (R8)(R9*4)
+
+done3:
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func streamSolutionAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·streamSolutionAbsSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+64(FP), Z0
+	VBROADCASTSD lo+72(FP), Z1
+	XORL         R8, R8
+	KMOVW        R8, K1
+	MOVQ         dst+56(FP), R8
+	XORL         R9, R9
+	LEAQ         -16(DI), DI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Z2
+	VCVTPS2PD   (CX)(R9*4), Z3
+	VCVTPS2PD   (DX)(R9*4), Z4
+	VANDPD      c7fffffffffffffff<>+0(SB), Z3, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   (BX)(R9*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   (SI)(R9*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VCVTPS2PD   (CX)(R9*4), Z3
+	VANDPD      c8000000000000000<>+0(SB), Z3, Z3
+	VXORPD      Z3, Z2, Z2
+	VADDPD      c0000000000000000<>+0(SB), Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVNTPD    Y2, (R8)(R9*4)
+	VCVTPS2PD   32(AX)(R9*4), Z2
+	VCVTPS2PD   32(CX)(R9*4), Z3
+	VCVTPS2PD   32(DX)(R9*4), Z4
+	VANDPD      c7fffffffffffffff<>+0(SB), Z3, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   32(BX)(R9*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   32(SI)(R9*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VCVTPS2PD   32(CX)(R9*4), Z3
+	VANDPD      c8000000000000000<>+0(SB), Z3, Z3
+	VXORPD      Z3, Z2, Z2
+	VADDPD      c0000000000000000<>+0(SB), Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVNTPD    Y2, 32(R8)(R9*4)
+	ADDQ        $0x00000010, R9
+
+test2:
+	CMPQ  R9, DI
+	JLE   loop1
+	SFENCE
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func breakpointAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·breakpointAbsSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	VBROADCASTSD hi+56(FP), Z0
+	VBROADCASTSD lo+64(FP), Z1
+	VBROADCASTSD direction+72(FP), Z2
+	VBROADCASTSD c7ff0000000000000<>+0(SB), Z3
+	XORL         R8, R8
+	LEAQ         -8(DI), R9
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R8*4), Z4
+	VCVTPS2PD   (CX)(R8*4), Z5
+	VCVTPS2PD   (DX)(R8*4), Z6
+	VANDPD      c7fffffffffffffff<>+0(SB), Z5, Z5
+	VMOVAPD     Z5, Z12
+	VFMADD231PD Z0, Z6, Z12
+	VMOVAPD     Z12, Z12
+	VFMADD231PD Z1, Z6, Z12
+	VDIVPD      Z4, Z12, Z13
+	VCVTPS2PD   (BX)(R8*4), Z14
+	VMAXPD      Z14, Z13, Z13
+	VCVTPS2PD   (SI)(R8*4), Z14
+	VMINPD      Z14, Z13, Z13
+	VMULPD      Z2, Z6, Z6
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Z6, K1
+	VCVTPS2PD   (SI)(R8*4), Z14
+	VCVTPS2PD   (BX)(R8*4), Z15
+	VBLENDMPD   Z14, Z15, K1, Z7
+	VCMPPD      $0x04, Z7, Z13, K1
+	VCMPPD      $0x04, c0000000000000000<>+0(SB), Z6, K2
+	KANDW       K2, K1, K1
+	VCMPPD      $0x1e, cfff0000000000000<>+0(SB), Z5, K2
+	KANDW       K2, K1, K1
+	VMULPD      Z13, Z4, Z4
+	VSUBPD      Z12, Z4, Z4
+	VDIVPD      Z6, Z4, Z4
+	VMAXPD      c0000000000000000<>+0(SB), Z4, Z4
+	VMINPD      c7fefffffffffffff<>+0(SB), Z4, Z4
+	VBLENDMPD   Z4, Z3, K1, Z8
+	VMINPD      Z8, Z3, Z3
+	ADDQ        $0x00000008, R8
+
+test2:
+	CMPQ         R8, R9
+	JLE          loop1
+	SUBQ         R8, DI
+	JLE          done3
+	XORL         R9, R9
+	BTSQ         DI, R9
+	DECL         R9
+	KMOVW        R9, K1
+	VMOVUPS.Z    (AX)(R8*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z5
+	VBLENDMPD    Z4, Z5, K1, Z9
+	VMOVUPS.Z    (CX)(R8*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VMOVUPS.Z    (DX)(R8*4), K1, Y5
+	VCVTPS2PD    Y5, Z5
+	VANDPD       c7fffffffffffffff<>+0(SB), Z4, Z4
+	VMOVAPD      Z4, Z6
+	VFMADD231PD  Z0, Z5, Z6
+	VMOVAPD      Z6, Z0
+	VFMADD231PD  Z1, Z5, Z0
+	VDIVPD       Z9, Z0, Z1
+	VMOVUPS.Z    (BX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMAXPD       Z6, Z1, Z1
+	VMOVUPS.Z    (SI)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMINPD       Z6, Z1, Z1
+	VMULPD       Z2, Z5, Z2
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Z2, K2
+	VMOVUPS.Z    (SI)(R8*4), K1, Y5
+	VCVTPS2PD    Y5, Z5
+	VMOVUPS.Z    (BX)(R8*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VBLENDMPD    Z5, Z6, K2, Z10
+	VCMPPD       $0x04, Z10, Z1, K1
+	VCMPPD       $0x04, c0000000000000000<>+0(SB), Z2, K2
+	KANDW        K2, K1, K1
+	VCMPPD       $0x1e, cfff0000000000000<>+0(SB), Z4, K2
+	KANDW        K2, K1, K1
+	VMULPD       Z1, Z9, Z1
+	VSUBPD       Z0, Z1, Z0
+	VDIVPD       Z2, Z0, Z0
+	VMAXPD       c0000000000000000<>+0(SB), Z0, Z0
+	VMINPD       c7fefffffffffffff<>+0(SB), Z0, Z0
+	VBLENDMPD    Z0, Z3, K1, Z11
+	VMINPD       Z11, Z3, Z3
+
+done3:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VMINPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMINPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMINPD        X0, X1, X1
+	VMOVSD        X1, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func relaxShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·relaxShrinkSingleAVX512(SB), NOSPLIT, $0-80
+	MOVQ   d+0(FP), AX
+	MOVQ   a+8(FP), CX
+	MOVQ   b+16(FP), DX
+	MOVQ   lower+32(FP), BX
+	MOVQ   upper+40(FP), SI
+	MOVQ   n+48(FP), DI
+	MOVQ   w+24(FP), R8
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	XORL   R9, R9
+	KMOVW  R9, K1
+	XORL   R9, R9
+	LEAQ   -8(DI), R10
+	JMP    test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Z2
+	VCVTPS2PD   (CX)(R9*4), Z3
+	VCVTPS2PD   (DX)(R9*4), Z4
+	VCVTPS2PD   (SI)(R9*4), Z5
+	VCVTPS2PD   (BX)(R9*4), Z6
+	VSUBPD      Z6, Z5, Z5
+	VXORPD      Z6, Z6, Z6
+	VFMADD231PD Z6, Z2, Z5
+	VFMADD231PD Z6, Z3, Z5
+	VFMADD231PD Z6, Z4, Z5
+	VCVTPS2PD   (R8)(R9*4), Z8
+	VFMADD231PD Z6, Z8, Z5
+	VMINPD      Z5, Z8, Z5
+	VSUBPD      c0010000000000000<>+0(SB), Z2, Z8
+	VMINPD      Z5, Z8, Z5
+	VCMPPD      $0x19, Z6, Z5, K2
+	KORW        K2, K1, K1
+	VDIVPD      Z2, Z4, Z2
+	VFMADD231PD Z3, Z2, Z0
+	VFMADD231PD Z4, Z2, Z1
+	ADDQ        $0x00000008, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	XORL         R10, R10
+	BTSQ         DI, R10
+	DECL         R10
+	KMOVW        R10, K2
+	VMOVUPS.Z    (AX)(R9*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z7
+	VMOVUPS.Z    (CX)(R9*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VMOVUPS.Z    (DX)(R9*4), K2, Y3
+	VCVTPS2PD    Y3, Z3
+	VMOVUPS.Z    (SI)(R9*4), K2, Y4
+	VCVTPS2PD    Y4, Z4
+	VMOVUPS.Z    (BX)(R9*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VSUBPD       Z5, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VFMADD231PD  Z5, Z7, Z4
+	VFMADD231PD  Z5, Z2, Z4
+	VFMADD231PD  Z5, Z3, Z4
+	VMOVUPS.Z    (R8)(R9*4), K2, Y6
+	VCVTPS2PD    Y6, Z6
+	VFMADD231PD  Z5, Z6, Z4
+	VMINPD       Z4, Z6, Z4
+	VSUBPD       c0010000000000000<>+0(SB), Z7, Z6
+	VMINPD       Z4, Z6, Z4
+	VCMPPD       $0x19, Z5, Z4, K2
+	KORW         K2, K1, K1
+	VDIVPD       Z7, Z3, Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+
+done3:
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF64X2 $0x01, Y2, X0
+	VADDPD        X2, X0, X0
+	VUNPCKHPD     X0, X0, X2
+	VADDPD        X2, X0, X0
+	VMOVSD        X0, value+56(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+64(FP)
+	KMOVW         K1, AX
+	MOVQ          AX, invalid+72(FP)
+	VZEROUPPER
+	RET
+
+// func evaluateShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·evaluateShrinkSingleAVX512(SB), NOSPLIT, $0-96
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VBROADCASTSD hi+56(FP), Z3
+	VBROADCASTSD lo+64(FP), Z4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z5
+	XORL         R9, R9
+	LEAQ         -8(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Z6
+	VCVTPS2PD   (CX)(R9*4), Z7
+	VCVTPS2PD   (DX)(R9*4), Z8
+	VDIVPD      Z6, Z5, Z6
+	VCVTPS2PD   (R8)(R9*4), Z10
+	VSUBPD      Z10, Z7, Z10
+	VMOVAPD     Z10, Z10
+	VFMADD231PD Z3, Z8, Z10
+	VMOVAPD     Z10, Z10
+	VFMADD231PD Z4, Z8, Z10
+	VCVTPS2PD   (R8)(R9*4), Z11
+	VADDPD      Z11, Z7, Z7
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z3, Z8, Z7
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z4, Z8, Z7
+	VMINPD      c0000000000000000<>+0(SB), Z7, Z11
+	VMAXPD      Z11, Z10, Z11
+	VMULPD      Z6, Z11, Z11
+	VCVTPS2PD   (BX)(R9*4), Z12
+	VMAXPD      Z12, Z11, Z12
+	VCVTPS2PD   (SI)(R9*4), Z13
+	VMINPD      Z13, Z12, Z12
+	VCMPPD      $0x00, Z11, Z12, K1
+	VCMPPD      $0x1d, c0000000000000000<>+0(SB), Z10, K2
+	VCMPPD      $0x12, c0000000000000000<>+0(SB), Z7, K3
+	KORW        K3, K2, K2
+	KANDW       K2, K1, K1
+	VMULPD      Z6, Z8, Z6
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z8, Z6, Z1
+	VMULPD      Z12, Z8, Z6
+	VADDPD      Z6, Z0, Z0
+	VANDPD      c7fffffffffffffff<>+0(SB), Z6, Z6
+	VADDPD      Z6, Z2, Z2
+	ADDQ        $0x00000008, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	XORL         R10, R10
+	BTSQ         DI, R10
+	DECL         R10
+	KMOVW        R10, K1
+	VMOVUPS.Z    (AX)(R9*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z7
+	VBLENDMPD    Z6, Z7, K1, Z9
+	VMOVUPS.Z    (CX)(R9*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMOVUPS.Z    (DX)(R9*4), K1, Y7
+	VCVTPS2PD    Y7, Z7
+	VDIVPD       Z9, Z5, Z5
+	VMOVUPS.Z    (R8)(R9*4), K1, Y8
+	VCVTPS2PD    Y8, Z8
+	VSUBPD       Z8, Z6, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z3, Z7, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z4, Z7, Z8
+	VMOVUPS.Z    (R8)(R9*4), K1, Y9
+	VCVTPS2PD    Y9, Z9
+	VADDPD       Z9, Z6, Z6
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z3, Z7, Z6
+	VMOVAPD      Z6, Z3
+	VFMADD231PD  Z4, Z7, Z3
+	VMINPD       c0000000000000000<>+0(SB), Z3, Z4
+	VMAXPD       Z4, Z8, Z4
+	VMULPD       Z5, Z4, Z4
+	VMOVUPS.Z    (BX)(R9*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VMAXPD       Z6, Z4, Z6
+	VMOVUPS.Z    (SI)(R9*4), K1, Y9
+	VCVTPS2PD    Y9, Z9
+	VMINPD       Z9, Z6, Z6
+	VCMPPD       $0x00, Z4, Z6, K1
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Z8, K2
+	VCMPPD       $0x12, c0000000000000000<>+0(SB), Z3, K3
+	KORW         K3, K2, K2
+	KANDW        K2, K1, K1
+	VMULPD       Z5, Z7, Z3
+	VMOVAPD.Z    Z3, K1, Z3
+	VFMADD231PD  Z7, Z3, Z1
+	VMULPD       Z6, Z7, Z3
+	VADDPD       Z3, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z3
+	VADDPD       Z3, Z2, Z2
+
+done3:
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X0
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDPD        X3, X0, X0
+	VMOVSD        X0, value+72(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+80(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, magnitude+88(FP)
+	VZEROUPPER
+	RET
+
+// func foldShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV
+TEXT ·foldShrinkSingleAVX512(SB), NOSPLIT, $0-112
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), DX
+	MOVQ         b+16(FP), BX
+	MOVQ         lower+32(FP), SI
+	MOVQ         upper+40(FP), DI
+	MOVQ         n+48(FP), R8
+	MOVQ         w+24(FP), R9
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	XORL         CX, CX
+	KMOVW        CX, K1
+	VBROADCASTSD from+64(FP), Z3
+	VBROADCASTSD to+72(FP), Z4
+	MOVQ         set+56(FP), R10
+	XORL         R11, R11
+
+word1:
+	XORL    R12, R12
+	LEAQ    64(R11), CX
+	CMPQ    CX, R8
+	CMOVQGT R8, CX
+	LEAQ    -8(CX), R13
+	JMP     test4
+
+loop3:
+	VCVTPS2PD    (AX)(R11*4), Z5
+	VCVTPS2PD    (DX)(R11*4), Z6
+	VCVTPS2PD    (BX)(R11*4), Z7
+	VCVTPS2PD    (DI)(R11*4), Z8
+	VCVTPS2PD    (SI)(R11*4), Z9
+	VSUBPD       Z9, Z8, Z8
+	VXORPD       Z9, Z9, Z9
+	VFMADD231PD  Z9, Z5, Z8
+	VFMADD231PD  Z9, Z6, Z8
+	VFMADD231PD  Z9, Z7, Z8
+	VCVTPS2PD    (R9)(R11*4), Z13
+	VFMADD231PD  Z9, Z13, Z8
+	VMINPD       Z8, Z13, Z8
+	VSUBPD       c0010000000000000<>+0(SB), Z5, Z13
+	VMINPD       Z8, Z13, Z8
+	VCMPPD       $0x19, Z9, Z8, K2
+	KORW         K2, K1, K1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z8
+	VDIVPD       Z5, Z8, Z5
+	VCVTPS2PD    (R9)(R11*4), Z8
+	VSUBPD       Z8, Z6, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z3, Z7, Z8
+	VCVTPS2PD    (R9)(R11*4), Z9
+	VADDPD       Z9, Z6, Z9
+	VMOVAPD      Z9, Z9
+	VFMADD231PD  Z3, Z7, Z9
+	VMINPD       c0000000000000000<>+0(SB), Z9, Z13
+	VMAXPD       Z13, Z8, Z13
+	VCVTPS2PD    (R9)(R11*4), Z14
+	VSUBPD       Z14, Z6, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z4, Z7, Z14
+	VCVTPS2PD    (R9)(R11*4), Z15
+	VADDPD       Z15, Z6, Z6
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z4, Z7, Z6
+	VMINPD       c0000000000000000<>+0(SB), Z6, Z15
+	VMAXPD       Z15, Z14, Z15
+	VMINPD       Z14, Z8, Z8
+	VMAXPD       Z6, Z9, Z6
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Z8, K2
+	VCMPPD       $0x12, c0000000000000000<>+0(SB), Z6, K3
+	KORW         K3, K2, K2
+	VCVTPS2PD    (R9)(R11*4), Z6
+	VCMPPD       $0x00, c0000000000000000<>+0(SB), Z6, K3
+	KORW         K3, K2, K2
+	VMULPD       Z5, Z13, Z6
+	VMULPD       Z5, Z15, Z8
+	VCVTPS2PD    (SI)(R11*4), Z9
+	VMAXPD       Z9, Z6, Z9
+	VCVTPS2PD    (DI)(R11*4), Z13
+	VMINPD       Z13, Z9, Z9
+	VCVTPS2PD    (SI)(R11*4), Z13
+	VMAXPD       Z13, Z8, Z13
+	VCVTPS2PD    (DI)(R11*4), Z14
+	VMINPD       Z14, Z13, Z13
+	VCMPPD       $0x00, Z6, Z9, K3
+	VCMPPD       $0x00, Z8, Z13, K4
+	KANDW        K4, K3, K3
+	KANDW        K2, K3, K3
+	VCMPPD       $0x04, Z13, Z9, K2
+	KANDNW       K2, K3, K2
+	VMULPD       Z5, Z7, Z5
+	VMOVAPD.Z    Z5, K3, Z5
+	VFMADD231PD  Z7, Z5, Z1
+	VXORPD       Z5, Z5, Z5
+	VBLENDMPD    Z5, Z9, K2, Z10
+	VMULPD       Z10, Z7, Z5
+	VADDPD       Z5, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z2, Z2
+	KMOVW        K2, R14
+	ORQ          R14, R12
+	RORQ         $0x08, R12
+	ADDQ         $0x00000008, R11
+
+test4:
+	CMPQ         R11, R13
+	JLE          loop3
+	SUBQ         R11, CX
+	JLE          store2
+	XORL         R13, R13
+	BTSQ         CX, R13
+	DECL         R13
+	KMOVW        R13, K2
+	VMOVUPS.Z    (AX)(R11*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z6
+	VBLENDMPD    Z5, Z6, K2, Z11
+	VMOVUPS.Z    (DX)(R11*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VMOVUPS.Z    (BX)(R11*4), K2, Y6
+	VCVTPS2PD    Y6, Z6
+	VMOVUPS.Z    (DI)(R11*4), K2, Y7
+	VCVTPS2PD    Y7, Z7
+	VMOVUPS.Z    (SI)(R11*4), K2, Y8
+	VCVTPS2PD    Y8, Z8
+	VSUBPD       Z8, Z7, Z7
+	VXORPD       Z8, Z8, Z8
+	VFMADD231PD  Z8, Z11, Z7
+	VFMADD231PD  Z8, Z5, Z7
+	VFMADD231PD  Z8, Z6, Z7
+	VMOVUPS.Z    (R9)(R11*4), K2, Y9
+	VCVTPS2PD    Y9, Z9
+	VFMADD231PD  Z8, Z9, Z7
+	VMINPD       Z7, Z9, Z7
+	VSUBPD       c0010000000000000<>+0(SB), Z11, Z9
+	VMINPD       Z7, Z9, Z7
+	VCMPPD       $0x19, Z8, Z7, K3
+	KORW         K3, K1, K1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z7
+	VDIVPD       Z11, Z7, Z7
+	VMOVUPS.Z    (R9)(R11*4), K2, Y8
+	VCVTPS2PD    Y8, Z8
+	VSUBPD       Z8, Z5, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z3, Z6, Z8
+	VMOVUPS.Z    (R9)(R11*4), K2, Y9
+	VCVTPS2PD    Y9, Z9
+	VADDPD       Z9, Z5, Z9
+	VMOVAPD      Z9, Z9
+	VFMADD231PD  Z3, Z6, Z9
+	VMINPD       c0000000000000000<>+0(SB), Z9, Z13
+	VMAXPD       Z13, Z8, Z13
+	VMOVUPS.Z    (R9)(R11*4), K2, Y14
+	VCVTPS2PD    Y14, Z14
+	VSUBPD       Z14, Z5, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z4, Z6, Z14
+	VMOVUPS.Z    (R9)(R11*4), K2, Y15
+	VCVTPS2PD    Y15, Z15
+	VADDPD       Z15, Z5, Z5
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z4, Z6, Z5
+	VMINPD       c0000000000000000<>+0(SB), Z5, Z15
+	VMAXPD       Z15, Z14, Z15
+	VMINPD       Z14, Z8, Z8
+	VMAXPD       Z5, Z9, Z5
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Z8, K3
+	VCMPPD       $0x12, c0000000000000000<>+0(SB), Z5, K4
+	KORW         K4, K3, K3
+	VMOVUPS.Z    (R9)(R11*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VCMPPD       $0x00, c0000000000000000<>+0(SB), Z5, K4
+	KORW         K4, K3, K3
+	VMULPD       Z7, Z13, Z5
+	VMULPD       Z7, Z15, Z8
+	VMOVUPS.Z    (SI)(R11*4), K2, Y9
+	VCVTPS2PD    Y9, Z9
+	VMAXPD       Z9, Z5, Z9
+	VMOVUPS.Z    (DI)(R11*4), K2, Y13
+	VCVTPS2PD    Y13, Z13
+	VMINPD       Z13, Z9, Z9
+	VMOVUPS.Z    (SI)(R11*4), K2, Y13
+	VCVTPS2PD    Y13, Z13
+	VMAXPD       Z13, Z8, Z13
+	VMOVUPS.Z    (DI)(R11*4), K2, Y14
+	VCVTPS2PD    Y14, Z14
+	VMINPD       Z14, Z13, Z13
+	VCMPPD       $0x00, Z5, Z9, K2
+	VCMPPD       $0x00, Z8, Z13, K4
+	KANDW        K4, K2, K2
+	KANDW        K3, K2, K2
+	VCMPPD       $0x04, Z13, Z9, K3
+	KANDNW       K3, K2, K3
+	VMULPD       Z7, Z6, Z5
+	VMOVAPD.Z    Z5, K2, Z5
+	VFMADD231PD  Z6, Z5, Z1
+	VXORPD       Z5, Z5, Z5
+	VBLENDMPD    Z5, Z9, K3, Z12
+	VMULPD       Z12, Z6, Z5
+	VADDPD       Z5, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z2, Z2
+	KMOVW        K3, CX
+	ORQ          CX, R12
+	RORQ         $0x08, R12
+	ADDQ         $0x08, R11
+
+store2:
+	MOVQ          R11, CX
+	ROLQ          CL, R12
+	MOVQ          R12, (R10)
+	ADDQ          $0x08, R10
+	CMPQ          R11, R8
+	JLT           word1
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF64X2 $0x01, Y3, X0
+	VADDPD        X3, X0, X0
+	VUNPCKHPD     X0, X0, X3
+	VADDPD        X3, X0, X0
+	VMOVSD        X0, value+80(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, slope+88(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, magnitude+96(FP)
+	KMOVW         K1, AX
+	MOVQ          AX, invalid+104(FP)
+	VZEROUPPER
+	RET
+
+// func solutionShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·solutionShrinkSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VBROADCASTSD hi+64(FP), Z0
+	VBROADCASTSD lo+72(FP), Z1
+	XORL         R9, R9
+	KMOVW        R9, K1
+	MOVQ         dst+56(FP), R9
+	XORL         R10, R10
+	LEAQ         -8(DI), R11
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R10*4), Z2
+	VCVTPS2PD   (CX)(R10*4), Z3
+	VCVTPS2PD   (DX)(R10*4), Z4
+	VCVTPS2PD   (R8)(R10*4), Z5
+	VSUBPD      Z5, Z3, Z5
+	VMOVAPD     Z5, Z5
+	VFMADD231PD Z0, Z4, Z5
+	VMOVAPD     Z5, Z5
+	VFMADD231PD Z1, Z4, Z5
+	VCVTPS2PD   (R8)(R10*4), Z7
+	VADDPD      Z7, Z3, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VMINPD      c0000000000000000<>+0(SB), Z3, Z3
+	VMAXPD      Z3, Z5, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   (BX)(R10*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   (SI)(R10*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVUPS     Y2, (R9)(R10*4)
+	ADDQ        $0x00000008, R10
+
+test2:
+	CMPQ         R10, R11
+	JLE          loop1
+	SUBQ         R10, DI
+	JLE          done3
+	XORL         R11, R11
+	BTSQ         DI, R11
+	DECL         R11
+	KMOVW        R11, K2
+	VMOVUPS.Z    (AX)(R10*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z2, Z3, K2, Z6
+	VMOVUPS.Z    (CX)(R10*4), K2, Y2
+	VCVTPS2PD    Y2, Z2
+	VMOVUPS.Z    (DX)(R10*4), K2, Y3
+	VCVTPS2PD    Y3, Z3
+	VMOVUPS.Z    (R8)(R10*4), K2, Y4
+	VCVTPS2PD    Y4, Z4
+	VSUBPD       Z4, Z2, Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z0, Z3, Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z1, Z3, Z4
+	VMOVUPS.Z    (R8)(R10*4), K2, Y5
+	VCVTPS2PD    Y5, Z5
+	VADDPD       Z5, Z2, Z2
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z0, Z3, Z2
+	VMOVAPD      Z2, Z0
+	VFMADD231PD  Z1, Z3, Z0
+	VMINPD       c0000000000000000<>+0(SB), Z0, Z0
+	VMAXPD       Z0, Z4, Z0
+	VDIVPD       Z6, Z0, Z0
+	VMOVUPS.Z    (BX)(R10*4), K2, Y1
+	VCVTPS2PD    Y1, Z1
+	VMAXPD       Z1, Z0, Z0
+	VMOVUPS.Z    (SI)(R10*4), K2, Y1
+	VCVTPS2PD    Y1, Z1
+	VMINPD       Z1, Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z1
+	VCMPPD       $0x16, c47efffffe0000000<>+0(SB), Z1, K3
+	KORW         K3, K1, K1
+	VCVTPD2PS    Z0, Y0
+	VMOVUPS      Y0, K2, (R9)(R10*4)
+
+done3:
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func streamSolutionShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·streamSolutionShrinkSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VBROADCASTSD hi+64(FP), Z0
+	VBROADCASTSD lo+72(FP), Z1
+	XORL         R9, R9
+	KMOVW        R9, K1
+	MOVQ         dst+56(FP), R9
+	XORL         R10, R10
+	LEAQ         -16(DI), DI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R10*4), Z2
+	VCVTPS2PD   (CX)(R10*4), Z3
+	VCVTPS2PD   (DX)(R10*4), Z4
+	VCVTPS2PD   (R8)(R10*4), Z5
+	VSUBPD      Z5, Z3, Z5
+	VMOVAPD     Z5, Z5
+	VFMADD231PD Z0, Z4, Z5
+	VMOVAPD     Z5, Z5
+	VFMADD231PD Z1, Z4, Z5
+	VCVTPS2PD   (R8)(R10*4), Z6
+	VADDPD      Z6, Z3, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VMINPD      c0000000000000000<>+0(SB), Z3, Z3
+	VMAXPD      Z3, Z5, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   (BX)(R10*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   (SI)(R10*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVNTPD    Y2, (R9)(R10*4)
+	VCVTPS2PD   32(AX)(R10*4), Z2
+	VCVTPS2PD   32(CX)(R10*4), Z3
+	VCVTPS2PD   32(DX)(R10*4), Z4
+	VCVTPS2PD   32(R8)(R10*4), Z5
+	VSUBPD      Z5, Z3, Z5
+	VMOVAPD     Z5, Z5
+	VFMADD231PD Z0, Z4, Z5
+	VMOVAPD     Z5, Z5
+	VFMADD231PD Z1, Z4, Z5
+	VCVTPS2PD   32(R8)(R10*4), Z6
+	VADDPD      Z6, Z3, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z0, Z4, Z3
+	VMOVAPD     Z3, Z3
+	VFMADD231PD Z1, Z4, Z3
+	VMINPD      c0000000000000000<>+0(SB), Z3, Z3
+	VMAXPD      Z3, Z5, Z3
+	VDIVPD      Z2, Z3, Z2
+	VCVTPS2PD   32(BX)(R10*4), Z3
+	VMAXPD      Z3, Z2, Z2
+	VCVTPS2PD   32(SI)(R10*4), Z3
+	VMINPD      Z3, Z2, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VCMPPD      $0x16, c47efffffe0000000<>+0(SB), Z3, K2
+	KORW        K2, K1, K1
+	VCVTPD2PS   Z2, Y2
+	VMOVNTPD    Y2, 32(R9)(R10*4)
+	ADDQ        $0x00000010, R10
+
+test2:
+	CMPQ  R10, DI
+	JLE   loop1
+	SFENCE
+	KMOVW K1, AX
+	MOVQ  AX, overflows+80(FP)
+	VZEROUPPER
+	RET
+
+// func breakpointShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·breakpointShrinkSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ         d+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         lower+32(FP), BX
+	MOVQ         upper+40(FP), SI
+	MOVQ         n+48(FP), DI
+	MOVQ         w+24(FP), R8
+	VBROADCASTSD hi+56(FP), Z0
+	VBROADCASTSD lo+64(FP), Z1
+	VBROADCASTSD direction+72(FP), Z2
+	VBROADCASTSD c7ff0000000000000<>+0(SB), Z3
+	XORL         R9, R9
+	LEAQ         -8(DI), R10
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(R9*4), Z4
+	VCVTPS2PD   (CX)(R9*4), Z5
+	VCVTPS2PD   (DX)(R9*4), Z6
+	VCVTPS2PD   (R8)(R9*4), Z7
+	VSUBPD      Z7, Z5, Z7
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z0, Z6, Z7
+	VMOVAPD     Z7, Z7
+	VFMADD231PD Z1, Z6, Z7
+	VCVTPS2PD   (R8)(R9*4), Z15
+	VADDPD      Z15, Z5, Z15
+	VMOVAPD     Z15, Z15
+	VFMADD231PD Z0, Z6, Z15
+	VMOVAPD     Z15, Z15
+	VFMADD231PD Z1, Z6, Z15
+	VMINPD      c0000000000000000<>+0(SB), Z15, Z16
+	VMAXPD      Z16, Z7, Z16
+	VDIVPD      Z4, Z16, Z16
+	VCVTPS2PD   (BX)(R9*4), Z17
+	VMAXPD      Z17, Z16, Z16
+	VCVTPS2PD   (SI)(R9*4), Z17
+	VMINPD      Z17, Z16, Z16
+	VMULPD      Z2, Z6, Z6
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Z6, K1
+	VCMPPD      $0x1d, c0000000000000000<>+0(SB), Z16, K2
+	KANDW       K1, K2, K2
+	VCMPPD      $0x1e, c0000000000000000<>+0(SB), Z16, K3
+	KORW        K3, K2, K2
+	VBLENDMPD   Z7, Z15, K2, Z8
+	VCVTPS2PD   (SI)(R9*4), Z7
+	VCVTPS2PD   (BX)(R9*4), Z15
+	VBLENDMPD   Z7, Z15, K1, Z9
+	VCMPPD      $0x04, Z9, Z16, K1
+	VCMPPD      $0x04, c0000000000000000<>+0(SB), Z6, K2
+	KANDW       K2, K1, K1
+	VCMPPD      $0x1e, cfff0000000000000<>+0(SB), Z5, K2
+	KANDW       K2, K1, K1
+	VMULPD      Z16, Z4, Z4
+	VSUBPD      Z8, Z4, Z4
+	VDIVPD      Z6, Z4, Z4
+	VMAXPD      c0000000000000000<>+0(SB), Z4, Z4
+	VMINPD      c7fefffffffffffff<>+0(SB), Z4, Z4
+	VBLENDMPD   Z4, Z3, K1, Z10
+	VMINPD      Z10, Z3, Z3
+	ADDQ        $0x00000008, R9
+
+test2:
+	CMPQ         R9, R10
+	JLE          loop1
+	SUBQ         R9, DI
+	JLE          done3
+	XORL         R10, R10
+	BTSQ         DI, R10
+	DECL         R10
+	KMOVW        R10, K1
+	VMOVUPS.Z    (AX)(R9*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z5
+	VBLENDMPD    Z4, Z5, K1, Z11
+	VMOVUPS.Z    (CX)(R9*4), K1, Y4
+	VCVTPS2PD    Y4, Z4
+	VMOVUPS.Z    (DX)(R9*4), K1, Y5
+	VCVTPS2PD    Y5, Z5
+	VMOVUPS.Z    (R8)(R9*4), K1, Y6
+	VCVTPS2PD    Y6, Z6
+	VSUBPD       Z6, Z4, Z6
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z0, Z5, Z6
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z1, Z5, Z6
+	VMOVUPS.Z    (R8)(R9*4), K1, Y7
+	VCVTPS2PD    Y7, Z7
+	VADDPD       Z7, Z4, Z7
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z0, Z5, Z7
+	VMOVAPD      Z7, Z0
+	VFMADD231PD  Z1, Z5, Z0
+	VMINPD       c0000000000000000<>+0(SB), Z0, Z1
+	VMAXPD       Z1, Z6, Z1
+	VDIVPD       Z11, Z1, Z1
+	VMOVUPS.Z    (BX)(R9*4), K1, Y7
+	VCVTPS2PD    Y7, Z7
+	VMAXPD       Z7, Z1, Z1
+	VMOVUPS.Z    (SI)(R9*4), K1, Y7
+	VCVTPS2PD    Y7, Z7
+	VMINPD       Z7, Z1, Z1
+	VMULPD       Z2, Z5, Z2
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Z2, K2
+	VCMPPD       $0x1d, c0000000000000000<>+0(SB), Z1, K3
+	KANDW        K2, K3, K3
+	VCMPPD       $0x1e, c0000000000000000<>+0(SB), Z1, K4
+	KORW         K4, K3, K3
+	VBLENDMPD    Z6, Z0, K3, Z12
+	VMOVUPS.Z    (SI)(R9*4), K1, Y0
+	VCVTPS2PD    Y0, Z0
+	VMOVUPS.Z    (BX)(R9*4), K1, Y5
+	VCVTPS2PD    Y5, Z5
+	VBLENDMPD    Z0, Z5, K2, Z13
+	VCMPPD       $0x04, Z13, Z1, K1
+	VCMPPD       $0x04, c0000000000000000<>+0(SB), Z2, K2
+	KANDW        K2, K1, K1
+	VCMPPD       $0x1e, cfff0000000000000<>+0(SB), Z4, K2
+	KANDW        K2, K1, K1
+	VMULPD       Z1, Z11, Z0
+	VSUBPD       Z12, Z0, Z0
+	VDIVPD       Z2, Z0, Z0
+	VMAXPD       c0000000000000000<>+0(SB), Z0, Z0
+	VMINPD       c7fefffffffffffff<>+0(SB), Z0, Z0
+	VBLENDMPD    Z0, Z3, K1, Z14
+	VMINPD       Z14, Z3, Z3
+
+done3:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VMINPD        Y3, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMINPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VMINPD        X0, X1, X1
+	VMOVSD        X1, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func excessSingleAVX512(y []float32, keep uint64, hi float64, lo float64) (sum float64, count float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·excessSingleAVX512(SB), NOSPLIT, $0-64
+	MOVQ         y_base+0(FP), AX
+	MOVQ         y_len+8(FP), CX
+	VBROADCASTSD keep+24(FP), Z0
+	VBROADCASTSD hi+32(FP), Z1
+	VBROADCASTSD lo+40(FP), Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	XORL         DX, DX
+	LEAQ         -16(CX), BX
+	JMP          test2
+
+loop1:
+	VCVTPS2PD   (AX)(DX*4), Z8
+	VANDPD      Z8, Z0, Z8
+	VSUBPD      Z1, Z8, Z8
+	VCMPPD      $0x16, Z2, Z8, K1
+	VMOVAPD.Z   Z8, K1, Z8
+	VADDPD      Z8, Z4, Z4
+	VMOVAPD.Z   Z3, K1, Z8
+	VFMADD231PD Z3, Z8, Z6
+	VCVTPS2PD   32(AX)(DX*4), Z8
+	VANDPD      Z8, Z0, Z8
+	VSUBPD      Z1, Z8, Z8
+	VCMPPD      $0x16, Z2, Z8, K1
+	VMOVAPD.Z   Z8, K1, Z8
+	VADDPD      Z8, Z5, Z5
+	VMOVAPD.Z   Z3, K1, Z8
+	VFMADD231PD Z3, Z8, Z7
+	ADDQ        $0x00000010, DX
+
+test2:
+	CMPQ DX, BX
+	JLE  loop1
+	LEAQ -8(CX), BX
+	JMP  test4
+
+loop3:
+	VCVTPS2PD   (AX)(DX*4), Z8
+	VANDPD      Z8, Z0, Z8
+	VSUBPD      Z1, Z8, Z8
+	VCMPPD      $0x16, Z2, Z8, K1
+	VMOVAPD.Z   Z8, K1, Z8
+	VADDPD      Z8, Z4, Z4
+	VMOVAPD.Z   Z3, K1, Z8
+	VFMADD231PD Z3, Z8, Z6
+	ADDQ        $0x00000008, DX
+
+test4:
+	CMPQ         DX, BX
+	JLE          loop3
+	SUBQ         DX, CX
+	JLE          done5
+	XORL         BX, BX
+	BTSQ         CX, BX
+	DECL         BX
+	KMOVW        BX, K1
+	VMOVUPS.Z    (AX)(DX*4), K1, Y8
+	VCVTPS2PD    Y8, Z8
+	VANDPD       Z8, Z0, Z0
+	VBROADCASTSD cfff0000000000000<>+0(SB), Z8
+	VBLENDMPD    Z0, Z8, K1, Z9
+	VSUBPD       Z1, Z9, Z0
+	VCMPPD       $0x16, Z2, Z0, K1
+	VMOVAPD.Z    Z0, K1, Z0
+	VADDPD       Z0, Z4, Z4
+	VMOVAPD.Z    Z3, K1, Z0
+	VFMADD231PD  Z3, Z0, Z6
+
+done5:
+	VADDPD        Z5, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, sum+48(FP)
+	VADDPD        Z7, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X1
+	VMOVSD        X1, count+56(FP)
+	VZEROUPPER
+	RET
+
+// func cutSingleAVX512(dst *float32, y []float32, keep uint64, hi float64, lo float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·cutSingleAVX512(SB), NOSPLIT, $0-56
+	MOVQ         y_base+8(FP), AX
+	MOVQ         y_len+16(FP), CX
+	VBROADCASTSD keep+32(FP), Z0
+	VBROADCASTSD hi+40(FP), Z1
+	VBROADCASTSD lo+48(FP), Z2
+	MOVQ         dst+0(FP), DX
+	VXORPD       Z3, Z3, Z3
+	XORL         BX, BX
+	LEAQ         -16(CX), SI
+	JMP          test2
+
+loop1:
+	VCVTPS2PD (AX)(BX*4), Z4
+	VANDPD    Z0, Z4, Z5
+	VSUBPD    Z1, Z5, Z5
+	VSUBPD    Z2, Z5, Z5
+	VMAXPD    Z3, Z5, Z5
+	VANDNPD   Z4, Z0, Z4
+	VXORPD    Z4, Z5, Z4
+	VADDPD    c0000000000000000<>+0(SB), Z4, Z4
+	VCVTPD2PS Z4, Y4
+	VMOVUPS   Y4, (DX)(BX*4)
+	VCVTPS2PD 32(AX)(BX*4), Z4
+	VANDPD    Z0, Z4, Z5
+	VSUBPD    Z1, Z5, Z5
+	VSUBPD    Z2, Z5, Z5
+	VMAXPD    Z3, Z5, Z5
+	VANDNPD   Z4, Z0, Z4
+	VXORPD    Z4, Z5, Z4
+	VADDPD    c0000000000000000<>+0(SB), Z4, Z4
+	VCVTPD2PS Z4, Y4
+	VMOVUPS   Y4, 32(DX)(BX*4)
+	ADDQ      $0x00000010, BX
+
+test2:
+	CMPQ BX, SI
+	JLE  loop1
+	LEAQ -8(CX), SI
+	JMP  test4
+
+loop3:
+	VCVTPS2PD (AX)(BX*4), Z4
+	VANDPD    Z0, Z4, Z5
+	VSUBPD    Z1, Z5, Z5
+	VSUBPD    Z2, Z5, Z5
+	VMAXPD    Z3, Z5, Z5
+	VANDNPD   Z4, Z0, Z4
+	VXORPD    Z4, Z5, Z4
+	VADDPD    c0000000000000000<>+0(SB), Z4, Z4
+	VCVTPD2PS Z4, Y4
+	VMOVUPS   Y4, (DX)(BX*4)
+	ADDQ      $0x00000008, BX
+
+test4:
+	CMPQ      BX, SI
+	JLE       loop3
+	SUBQ      BX, CX
+	JLE       done5
+	XORL      SI, SI
+	BTSQ      CX, SI
+	DECL      SI
+	KMOVW     SI, K1
+	VMOVUPS.Z (AX)(BX*4), K1, Y4
+	VCVTPS2PD Y4, Z4
+	VANDPD    Z0, Z4, Z5
+	VSUBPD    Z1, Z5, Z1
+	VSUBPD    Z2, Z1, Z1
+	VMAXPD    Z3, Z1, Z1
+	VANDNPD   Z4, Z0, Z0
+	VXORPD    Z0, Z1, Z0
+	VADDPD    c0000000000000000<>+0(SB), Z0, Z0
+	VCVTPD2PS Z0, Y0
+	VMOVUPS   Y0, K1, (DX)(BX*4)
+
+done5:
+	VZEROUPPER
+	RET
+
+// func aboveSingleAVX512(set []uint64, y *float32, keep uint32, bound float32, wipe *float32, uncached bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·aboveSingleAVX512(SB), NOSPLIT, $0-49
+	MOVQ         set_base+0(FP), AX
+	MOVQ         set_len+8(FP), CX
+	MOVQ         y+24(FP), DX
+	MOVQ         wipe+40(FP), DI
+	VBROADCASTSS keep+32(FP), Z0
+	VBROADCASTSS bound+36(FP), Z1
+	VXORPD       Z2, Z2, Z2
+	MOVQ         CX, BX
+	SHRQ         $0x01, BX
+	SUBQ         BX, CX
+	LEAQ         (AX)(BX*8), SI
+	IMUL3Q       $0x00000100, BX, BX
+	ADDQ         DX, BX
+	SUBQ         DX, DI
+	XORL         R8, R8
+	MOVQ         wipe+40(FP), R9
+	TESTQ        R9, R9
+	JNE          clearing1
+	LEAQ         -1(CX), CX
+	JMP          test4
+
+loop3:
+	VANDPD (DX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, DI
+	VANDPD (BX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, R9
+	VANDPD 64(DX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x10, R10
+	ORQ    R10, DI
+	VANDPD 64(BX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x10, R10
+	ORQ    R10, R9
+	VANDPD 128(DX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x20, R10
+	ORQ    R10, DI
+	VANDPD 128(BX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x20, R10
+	ORQ    R10, R9
+	VANDPD 192(DX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x30, R10
+	ORQ    R10, DI
+	VANDPD 192(BX), Z0, Z2
+	VCMPPS $0x16, Z1, Z2, K1
+	KMOVW  K1, R10
+	SHLQ   $0x30, R10
+	ORQ    R10, R9
+	MOVQ   DI, (AX)(R8*8)
+	ADDQ   $0x00000100, DX
+	MOVQ   R9, (SI)(R8*8)
+	ADDQ   $0x00000100, BX
+	ADDQ   $0x00000001, R8
+
+test4:
+	CMPQ R8, CX
+	JLE  loop3
+	VZEROUPPER
+	RET
+
+clearing1:
+	MOVB  uncached+48(FP), R9
+	TESTB R9, R9
+	JNE   streaming2
+	LEAQ  -1(CX), CX
+	JMP   test6
+
+loop5:
+	VANDPD  (DX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R9
+	VMOVUPD Z2, (DX)(DI*1)
+	VANDPD  (BX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R10
+	VMOVUPD Z2, (BX)(DI*1)
+	VANDPD  64(DX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x10, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 64(DX)(DI*1)
+	VANDPD  64(BX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x10, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 64(BX)(DI*1)
+	VANDPD  128(DX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x20, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 128(DX)(DI*1)
+	VANDPD  128(BX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x20, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 128(BX)(DI*1)
+	VANDPD  192(DX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x30, R11
+	ORQ     R11, R9
+	VMOVUPD Z2, 192(DX)(DI*1)
+	VANDPD  192(BX), Z0, Z3
+	VCMPPS  $0x16, Z1, Z3, K1
+	KMOVW   K1, R11
+	SHLQ    $0x30, R11
+	ORQ     R11, R10
+	VMOVUPD Z2, 192(BX)(DI*1)
+	MOVQ    R9, (AX)(R8*8)
+	ADDQ    $0x00000100, DX
+	MOVQ    R10, (SI)(R8*8)
+	ADDQ    $0x00000100, BX
+	ADDQ    $0x00000001, R8
+
+test6:
+	CMPQ R8, CX
+	JLE  loop5
+	VZEROUPPER
+	RET
+
+streaming2:
+	LEAQ -1(CX), CX
+	JMP  test8
+
+loop7:
+	VANDPD   (DX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R9
+	VMOVNTPD Z2, (DX)(DI*1)
+	VANDPD   (BX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R10
+	VMOVNTPD Z2, (BX)(DI*1)
+	VANDPD   64(DX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x10, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 64(DX)(DI*1)
+	VANDPD   64(BX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x10, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 64(BX)(DI*1)
+	VANDPD   128(DX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x20, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 128(DX)(DI*1)
+	VANDPD   128(BX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x20, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 128(BX)(DI*1)
+	VANDPD   192(DX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x30, R11
+	ORQ      R11, R9
+	VMOVNTPD Z2, 192(DX)(DI*1)
+	VANDPD   192(BX), Z0, Z3
+	VCMPPS   $0x16, Z1, Z3, K1
+	KMOVW    K1, R11
+	SHLQ     $0x30, R11
+	ORQ      R11, R10
+	VMOVNTPD Z2, 192(BX)(DI*1)
+	MOVQ     R9, (AX)(R8*8)
+	ADDQ     $0x00000100, DX
+	MOVQ     R10, (SI)(R8*8)
+	ADDQ     $0x00000100, BX
+	ADDQ     $0x00000001, R8
+
+test8:
+	CMPQ R8, CX
+	JLE  loop7
+	SFENCE
+	VZEROUPPER
+	RET
+
+// func peakAVX512(y []float64, keep uint64) (peak float64, nan uint64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·peakAVX512(SB), NOSPLIT, $0-48
+	MOVQ         y_base+0(FP), AX
+	MOVQ         y_len+8(FP), CX
+	VBROADCASTSD keep+24(FP), Z0
+	XORL         DX, DX
+	KMOVW        DX, K1
+	VBROADCASTSD cfff0000000000000<>+0(SB), Z1
+	VBROADCASTSD cfff0000000000000<>+0(SB), Z2
+	XORL         DX, DX
+	LEAQ         -16(CX), BX
+	JMP          test2
+
+loop1:
+	VANDPD (AX)(DX*8), Z0, Z3
+	VMAXPD Z3, Z1, Z1
+	VANDPD 64(AX)(DX*8), Z0, Z4
+	VMAXPD Z4, Z2, Z2
+	VCMPPD $0x03, Z4, Z3, K2
+	KORW   K2, K1, K1
+	ADDQ   $0x00000010, DX
+
+test2:
+	CMPQ DX, BX
+	JLE  loop1
+	LEAQ -8(CX), BX
+	JMP  test4
+
+loop3:
+	VANDPD (AX)(DX*8), Z0, Z3
+	VMAXPD Z3, Z1, Z1
+	VCMPPD $0x03, Z3, Z3, K2
+	KORW   K2, K1, K1
+	ADDQ   $0x00000008, DX
+
+test4:
+	CMPQ         DX, BX
+	JLE          loop3
+	SUBQ         DX, CX
+	JLE          done5
+	XORL         BX, BX
+	BTSQ         CX, BX
+	DECL         BX
+	KMOVW        BX, K2
+	VMOVUPD.Z    (AX)(DX*8), K2, Z3
+	VANDPD       Z3, Z0, Z0
+	VBROADCASTSD cfff0000000000000<>+0(SB), Z3
+	VBLENDMPD    Z0, Z3, K2, Z5
+	VMAXPD       Z5, Z1, Z1
+	VCMPPD       $0x03, Z5, Z5, K2
+	KORW         K2, K1, K1
+
+done5:
+	VMAXPD        Z2, Z1, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y0, Y1, Y1
+	VEXTRACTF64X2 $0x01, Y1, X0
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X1, X0, X0
+	KMOVW         K1, AX
+	VMOVSD        X0, peak+32(FP)
+	MOVQ          AX, nan+40(FP)
 	VZEROUPPER
 	RET
 
@@ -5647,616 +10941,6 @@ done1:
 	VZEROUPPER
 	RET
 
-// func cutAVX512(dst *float64, y []float64, keep uint64, hi float64, lo float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·cutAVX512(SB), NOSPLIT, $0-56
-	MOVQ         y_base+8(FP), AX
-	MOVQ         y_len+16(FP), CX
-	VBROADCASTSD keep+32(FP), Z0
-	VBROADCASTSD hi+40(FP), Z1
-	VBROADCASTSD lo+48(FP), Z2
-	MOVQ         dst+0(FP), DX
-	VXORPD       Z3, Z3, Z3
-	XORL         BX, BX
-	LEAQ         -16(CX), SI
-	JMP          test2
-
-loop1:
-	VMOVUPD (AX)(BX*8), Z4
-	VANDPD  Z0, Z4, Z5
-	VSUBPD  Z1, Z5, Z5
-	VSUBPD  Z2, Z5, Z5
-	VMAXPD  Z3, Z5, Z5
-	VANDNPD Z4, Z0, Z4
-	VXORPD  Z4, Z5, Z4
-	VADDPD  c0000000000000000<>+0(SB), Z4, Z4
-	VMOVUPD Z4, (DX)(BX*8)
-	VMOVUPD 64(AX)(BX*8), Z4
-	VANDPD  Z0, Z4, Z5
-	VSUBPD  Z1, Z5, Z5
-	VSUBPD  Z2, Z5, Z5
-	VMAXPD  Z3, Z5, Z5
-	VANDNPD Z4, Z0, Z4
-	VXORPD  Z4, Z5, Z4
-	VADDPD  c0000000000000000<>+0(SB), Z4, Z4
-	VMOVUPD Z4, 64(DX)(BX*8)
-	ADDQ    $0x00000010, BX
-
-test2:
-	CMPQ BX, SI
-	JLE  loop1
-	LEAQ -8(CX), SI
-	JMP  test4
-
-loop3:
-	VMOVUPD (AX)(BX*8), Z4
-	VANDPD  Z0, Z4, Z5
-	VSUBPD  Z1, Z5, Z5
-	VSUBPD  Z2, Z5, Z5
-	VMAXPD  Z3, Z5, Z5
-	VANDNPD Z4, Z0, Z4
-	VXORPD  Z4, Z5, Z4
-	VADDPD  c0000000000000000<>+0(SB), Z4, Z4
-	VMOVUPD Z4, (DX)(BX*8)
-	ADDQ    $0x00000008, BX
-
-test4:
-	CMPQ      BX, SI
-	JLE       loop3
-	SUBQ      BX, CX
-	JLE       done5
-	XORL      SI, SI
-	BTSQ      CX, SI
-	DECL      SI
-	KMOVW     SI, K1
-	VMOVUPD.Z (AX)(BX*8), K1, Z4
-	VANDPD    Z0, Z4, Z5
-	VSUBPD    Z1, Z5, Z1
-	VSUBPD    Z2, Z1, Z1
-	VMAXPD    Z3, Z1, Z1
-	VANDNPD   Z4, Z0, Z0
-	VXORPD    Z0, Z1, Z0
-	VADDPD    c0000000000000000<>+0(SB), Z0, Z0
-	VMOVUPD   Z0, K1, (DX)(BX*8)
-
-done5:
-	VZEROUPPER
-	RET
-
-// func aboveAVX512(set []uint64, y *float64, keep uint64, bound float64, wipe *float64, uncached bool)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·aboveAVX512(SB), NOSPLIT, $0-57
-	MOVQ         set_base+0(FP), AX
-	MOVQ         set_len+8(FP), CX
-	MOVQ         y+24(FP), DX
-	VBROADCASTSD keep+32(FP), Z0
-	VBROADCASTSD bound+40(FP), Z1
-	MOVQ         CX, BX
-	SHRQ         $0x01, BX
-	SUBQ         BX, CX
-	LEAQ         (AX)(BX*8), SI
-	IMUL3Q       $0x00000200, BX, BX
-	ADDQ         DX, BX
-	XORL         DI, DI
-	MOVQ         wipe+48(FP), R8
-	VXORPD       Z2, Z2, Z2
-	SUBQ         DX, R8
-	MOVQ         wipe+48(FP), R9
-	TESTQ        R9, R9
-	JNE          clearing1
-	LEAQ         -1(CX), CX
-	JMP          test4
-
-loop3:
-	VANDPD (DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R8
-	VANDPD (BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R9
-	VANDPD 64(DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x08, R10
-	ORQ    R10, R8
-	VANDPD 64(BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x08, R10
-	ORQ    R10, R9
-	VANDPD 128(DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x10, R10
-	ORQ    R10, R8
-	VANDPD 128(BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x10, R10
-	ORQ    R10, R9
-	VANDPD 192(DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x18, R10
-	ORQ    R10, R8
-	VANDPD 192(BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x18, R10
-	ORQ    R10, R9
-	VANDPD 256(DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x20, R10
-	ORQ    R10, R8
-	VANDPD 256(BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x20, R10
-	ORQ    R10, R9
-	VANDPD 320(DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x28, R10
-	ORQ    R10, R8
-	VANDPD 320(BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x28, R10
-	ORQ    R10, R9
-	VANDPD 384(DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x30, R10
-	ORQ    R10, R8
-	VANDPD 384(BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x30, R10
-	ORQ    R10, R9
-	VANDPD 448(DX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x38, R10
-	ORQ    R10, R8
-	VANDPD 448(BX), Z0, Z2
-	VCMPPD $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x38, R10
-	ORQ    R10, R9
-	MOVQ   R8, (AX)(DI*8)
-	ADDQ   $0x00000200, DX
-	MOVQ   R9, (SI)(DI*8)
-	ADDQ   $0x00000200, BX
-	ADDQ   $0x00000001, DI
-
-test4:
-	CMPQ DI, CX
-	JLE  loop3
-	VZEROUPPER
-	RET
-
-clearing1:
-	MOVB  uncached+56(FP), R9
-	TESTB R9, R9
-	JNE   streaming2
-	LEAQ  -1(CX), CX
-	JMP   test6
-
-loop5:
-	VANDPD  (DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R9
-	VMOVUPD Z2, (DX)(R8*1)
-	VANDPD  (BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R10
-	VMOVUPD Z2, (BX)(R8*1)
-	VANDPD  64(DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x08, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 64(DX)(R8*1)
-	VANDPD  64(BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x08, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 64(BX)(R8*1)
-	VANDPD  128(DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x10, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 128(DX)(R8*1)
-	VANDPD  128(BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x10, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 128(BX)(R8*1)
-	VANDPD  192(DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x18, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 192(DX)(R8*1)
-	VANDPD  192(BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x18, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 192(BX)(R8*1)
-	VANDPD  256(DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x20, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 256(DX)(R8*1)
-	VANDPD  256(BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x20, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 256(BX)(R8*1)
-	VANDPD  320(DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x28, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 320(DX)(R8*1)
-	VANDPD  320(BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x28, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 320(BX)(R8*1)
-	VANDPD  384(DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x30, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 384(DX)(R8*1)
-	VANDPD  384(BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x30, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 384(BX)(R8*1)
-	VANDPD  448(DX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x38, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 448(DX)(R8*1)
-	VANDPD  448(BX), Z0, Z3
-	VCMPPD  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x38, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 448(BX)(R8*1)
-	MOVQ    R9, (AX)(DI*8)
-	ADDQ    $0x00000200, DX
-	MOVQ    R10, (SI)(DI*8)
-	ADDQ    $0x00000200, BX
-	ADDQ    $0x00000001, DI
-
-test6:
-	CMPQ DI, CX
-	JLE  loop5
-	VZEROUPPER
-	RET
-
-streaming2:
-	LEAQ -1(CX), CX
-	JMP  test8
-
-loop7:
-	VANDPD   (DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R9
-	VMOVNTPD Z2, (DX)(R8*1)
-	VANDPD   (BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R10
-	VMOVNTPD Z2, (BX)(R8*1)
-	VANDPD   64(DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x08, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 64(DX)(R8*1)
-	VANDPD   64(BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x08, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 64(BX)(R8*1)
-	VANDPD   128(DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x10, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 128(DX)(R8*1)
-	VANDPD   128(BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x10, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 128(BX)(R8*1)
-	VANDPD   192(DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x18, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 192(DX)(R8*1)
-	VANDPD   192(BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x18, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 192(BX)(R8*1)
-	VANDPD   256(DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x20, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 256(DX)(R8*1)
-	VANDPD   256(BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x20, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 256(BX)(R8*1)
-	VANDPD   320(DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x28, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 320(DX)(R8*1)
-	VANDPD   320(BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x28, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 320(BX)(R8*1)
-	VANDPD   384(DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x30, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 384(DX)(R8*1)
-	VANDPD   384(BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x30, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 384(BX)(R8*1)
-	VANDPD   448(DX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x38, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 448(DX)(R8*1)
-	VANDPD   448(BX), Z0, Z3
-	VCMPPD   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x38, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 448(BX)(R8*1)
-	MOVQ     R9, (AX)(DI*8)
-	ADDQ     $0x00000200, DX
-	MOVQ     R10, (SI)(DI*8)
-	ADDQ     $0x00000200, BX
-	ADDQ     $0x00000001, DI
-
-test8:
-	CMPQ DI, CX
-	JLE  loop7
-	SFENCE
-	VZEROUPPER
-	RET
-
-// func aboveSingleAVX512(set []uint64, y *float32, keep uint32, bound float32, wipe *float32, uncached bool)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·aboveSingleAVX512(SB), NOSPLIT, $0-49
-	MOVQ         set_base+0(FP), AX
-	MOVQ         set_len+8(FP), CX
-	MOVQ         y+24(FP), DX
-	VBROADCASTSS keep+32(FP), Z0
-	VBROADCASTSS bound+36(FP), Z1
-	MOVQ         CX, BX
-	SHRQ         $0x01, BX
-	SUBQ         BX, CX
-	LEAQ         (AX)(BX*8), SI
-	IMUL3Q       $0x00000100, BX, BX
-	ADDQ         DX, BX
-	XORL         DI, DI
-	MOVQ         wipe+40(FP), R8
-	VXORPD       Z2, Z2, Z2
-	SUBQ         DX, R8
-	MOVQ         wipe+40(FP), R9
-	TESTQ        R9, R9
-	JNE          clearing1
-	LEAQ         -1(CX), CX
-	JMP          test4
-
-loop3:
-	VANDPD (DX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R8
-	VANDPD (BX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R9
-	VANDPD 64(DX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x10, R10
-	ORQ    R10, R8
-	VANDPD 64(BX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x10, R10
-	ORQ    R10, R9
-	VANDPD 128(DX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x20, R10
-	ORQ    R10, R8
-	VANDPD 128(BX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x20, R10
-	ORQ    R10, R9
-	VANDPD 192(DX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x30, R10
-	ORQ    R10, R8
-	VANDPD 192(BX), Z0, Z2
-	VCMPPS $0x16, Z1, Z2, K1
-	KMOVW  K1, R10
-	SHLQ   $0x30, R10
-	ORQ    R10, R9
-	MOVQ   R8, (AX)(DI*8)
-	ADDQ   $0x00000100, DX
-	MOVQ   R9, (SI)(DI*8)
-	ADDQ   $0x00000100, BX
-	ADDQ   $0x00000001, DI
-
-test4:
-	CMPQ DI, CX
-	JLE  loop3
-	VZEROUPPER
-	RET
-
-clearing1:
-	MOVB  uncached+48(FP), R9
-	TESTB R9, R9
-	JNE   streaming2
-	LEAQ  -1(CX), CX
-	JMP   test6
-
-loop5:
-	VANDPD  (DX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R9
-	VMOVUPD Z2, (DX)(R8*1)
-	VANDPD  (BX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R10
-	VMOVUPD Z2, (BX)(R8*1)
-	VANDPD  64(DX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x10, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 64(DX)(R8*1)
-	VANDPD  64(BX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x10, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 64(BX)(R8*1)
-	VANDPD  128(DX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x20, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 128(DX)(R8*1)
-	VANDPD  128(BX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x20, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 128(BX)(R8*1)
-	VANDPD  192(DX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x30, R11
-	ORQ     R11, R9
-	VMOVUPD Z2, 192(DX)(R8*1)
-	VANDPD  192(BX), Z0, Z3
-	VCMPPS  $0x16, Z1, Z3, K1
-	KMOVW   K1, R11
-	SHLQ    $0x30, R11
-	ORQ     R11, R10
-	VMOVUPD Z2, 192(BX)(R8*1)
-	MOVQ    R9, (AX)(DI*8)
-	ADDQ    $0x00000100, DX
-	MOVQ    R10, (SI)(DI*8)
-	ADDQ    $0x00000100, BX
-	ADDQ    $0x00000001, DI
-
-test6:
-	CMPQ DI, CX
-	JLE  loop5
-	VZEROUPPER
-	RET
-
-streaming2:
-	LEAQ -1(CX), CX
-	JMP  test8
-
-loop7:
-	VANDPD   (DX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R9
-	VMOVNTPD Z2, (DX)(R8*1)
-	VANDPD   (BX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R10
-	VMOVNTPD Z2, (BX)(R8*1)
-	VANDPD   64(DX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x10, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 64(DX)(R8*1)
-	VANDPD   64(BX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x10, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 64(BX)(R8*1)
-	VANDPD   128(DX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x20, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 128(DX)(R8*1)
-	VANDPD   128(BX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x20, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 128(BX)(R8*1)
-	VANDPD   192(DX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x30, R11
-	ORQ      R11, R9
-	VMOVNTPD Z2, 192(DX)(R8*1)
-	VANDPD   192(BX), Z0, Z3
-	VCMPPS   $0x16, Z1, Z3, K1
-	KMOVW    K1, R11
-	SHLQ     $0x30, R11
-	ORQ      R11, R10
-	VMOVNTPD Z2, 192(BX)(R8*1)
-	MOVQ     R9, (AX)(DI*8)
-	ADDQ     $0x00000100, DX
-	MOVQ     R10, (SI)(DI*8)
-	ADDQ     $0x00000100, BX
-	ADDQ     $0x00000001, DI
-
-test8:
-	CMPQ DI, CX
-	JLE  loop7
-	SFENCE
-	VZEROUPPER
-	RET
-
 // func streamAVX512(dst *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·streamAVX512(SB), NOSPLIT, $0-16
@@ -6279,7 +10963,7 @@ test2:
 	RET
 
 // func widenAVX512(dst *float64, src *float32, n int)
-// Requires: AVX, AVX512F, MMX+
+// Requires: AVX, AVX512F
 TEXT ·widenAVX512(SB), NOSPLIT, $0-24
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
@@ -6289,10 +10973,9 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-24
 	JMP  test2
 
 loop1:
-	PREFETCHT0 4096(CX)(BX*4)
-	VCVTPS2PD  (CX)(BX*4), Z0
-	VMOVUPD    Z0, (AX)(BX*8)
-	ADDQ       $0x00000008, BX
+	VCVTPS2PD (CX)(BX*4), Z0
+	VMOVUPD   Z0, (AX)(BX*8)
+	ADDQ      $0x00000008, BX
 
 test2:
 	CMPQ BX, DX
@@ -6311,7 +10994,8 @@ TEXT ·narrowAVX512(SB), NOSPLIT, $0-24
 	JMP  test2
 
 loop1:
-	VCVTPD2PS (CX)(BX*8), Y0
+	VMOVUPD   (CX)(BX*8), Z0
+	VCVTPD2PS Z0, Y0
 	VMOVUPS   Y0, (AX)(BX*4)
 	ADDQ      $0x00000008, BX
 

@@ -7,7 +7,7 @@ package kernel
 // relaxPlainAVX2 is Knapsack.Relax.
 //
 //go:noescape
-func relaxPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+func relaxPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 
 // evaluatePlainAVX2 is Knapsack.Evaluate.
 //
@@ -22,12 +22,12 @@ func foldPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float6
 // solutionPlainAVX2 is Knapsack.Solution.
 //
 //go:noescape
-func solutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func solutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // streamSolutionPlainAVX2 is Knapsack.SolutionUncached for whole cache lines of dst.
 //
 //go:noescape
-func streamSolutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func streamSolutionPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // breakpointPlainAVX2 is Knapsack.Breakpoint.
 //
@@ -37,7 +37,7 @@ func breakpointPlainAVX2(d *float64, a *float64, b *float64, w *float64, lower *
 // relaxAbsAVX2 is Knapsack.Relax.
 //
 //go:noescape
-func relaxAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+func relaxAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 
 // evaluateAbsAVX2 is Knapsack.Evaluate.
 //
@@ -52,12 +52,12 @@ func foldAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64,
 // solutionAbsAVX2 is Knapsack.Solution.
 //
 //go:noescape
-func solutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func solutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // streamSolutionAbsAVX2 is Knapsack.SolutionUncached for whole cache lines of dst.
 //
 //go:noescape
-func streamSolutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func streamSolutionAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // breakpointAbsAVX2 is Knapsack.Breakpoint.
 //
@@ -67,7 +67,7 @@ func breakpointAbsAVX2(d *float64, a *float64, b *float64, w *float64, lower *fl
 // relaxShrinkAVX2 is Knapsack.Relax.
 //
 //go:noescape
-func relaxShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+func relaxShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 
 // evaluateShrinkAVX2 is Knapsack.Evaluate.
 //
@@ -82,32 +82,22 @@ func foldShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float
 // solutionShrinkAVX2 is Knapsack.Solution.
 //
 //go:noescape
-func solutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func solutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // streamSolutionShrinkAVX2 is Knapsack.SolutionUncached for whole cache lines of dst.
 //
 //go:noescape
-func streamSolutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func streamSolutionShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // breakpointShrinkAVX2 is Knapsack.Breakpoint.
 //
 //go:noescape
 func breakpointShrinkAVX2(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, hi float64, lo float64, direction float64) float64
 
-// peakAVX2 is Peak.
-//
-//go:noescape
-func peakAVX2(y []float64, keep uint64) (peak float64, nan uint64)
-
 // excessAVX2 returns the sum and the number of the values y − hi that exceed lo.
 //
 //go:noescape
 func excessAVX2(y []float64, keep uint64, hi float64, lo float64) (sum float64, count float64)
-
-// byRankAVX2 is CutByRank, with a threshold of at least floor, which is 0 or −Inf.
-//
-//go:noescape
-func byRankAVX2(dst *float64, y []float64, keep uint64, radius float64, floor float64) (theta float64, invalid uint64)
 
 // cutAVX2 is Cut.
 //
@@ -119,10 +109,120 @@ func cutAVX2(dst *float64, y []float64, keep uint64, hi float64, lo float64)
 //go:noescape
 func aboveAVX2(set []uint64, y *float64, keep uint64, bound float64, wipe *float64, uncached bool)
 
+// relaxPlainSingleAVX2 is Knapsack.Relax.
+//
+//go:noescape
+func relaxPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+
+// evaluatePlainSingleAVX2 is Knapsack.Evaluate.
+//
+//go:noescape
+func evaluatePlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+
+// foldPlainSingleAVX2 is Knapsack.Fold.
+//
+//go:noescape
+func foldPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+
+// solutionPlainSingleAVX2 is Knapsack.Solution.
+//
+//go:noescape
+func solutionPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// streamSolutionPlainSingleAVX2 is Knapsack.SolutionUncached for whole cache lines of dst.
+//
+//go:noescape
+func streamSolutionPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// breakpointPlainSingleAVX2 is Knapsack.Breakpoint.
+//
+//go:noescape
+func breakpointPlainSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+
+// relaxAbsSingleAVX2 is Knapsack.Relax.
+//
+//go:noescape
+func relaxAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+
+// evaluateAbsSingleAVX2 is Knapsack.Evaluate.
+//
+//go:noescape
+func evaluateAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+
+// foldAbsSingleAVX2 is Knapsack.Fold.
+//
+//go:noescape
+func foldAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+
+// solutionAbsSingleAVX2 is Knapsack.Solution.
+//
+//go:noescape
+func solutionAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// streamSolutionAbsSingleAVX2 is Knapsack.SolutionUncached for whole cache lines of dst.
+//
+//go:noescape
+func streamSolutionAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// breakpointAbsSingleAVX2 is Knapsack.Breakpoint.
+//
+//go:noescape
+func breakpointAbsSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+
+// relaxShrinkSingleAVX2 is Knapsack.Relax.
+//
+//go:noescape
+func relaxShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+
+// evaluateShrinkSingleAVX2 is Knapsack.Evaluate.
+//
+//go:noescape
+func evaluateShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+
+// foldShrinkSingleAVX2 is Knapsack.Fold.
+//
+//go:noescape
+func foldShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+
+// solutionShrinkSingleAVX2 is Knapsack.Solution.
+//
+//go:noescape
+func solutionShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// streamSolutionShrinkSingleAVX2 is Knapsack.SolutionUncached for whole cache lines of dst.
+//
+//go:noescape
+func streamSolutionShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// breakpointShrinkSingleAVX2 is Knapsack.Breakpoint.
+//
+//go:noescape
+func breakpointShrinkSingleAVX2(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+
+// excessSingleAVX2 returns the sum and the number of the values y − hi that exceed lo.
+//
+//go:noescape
+func excessSingleAVX2(y []float32, keep uint64, hi float64, lo float64) (sum float64, count float64)
+
+// cutSingleAVX2 is Cut.
+//
+//go:noescape
+func cutSingleAVX2(dst *float32, y []float32, keep uint64, hi float64, lo float64)
+
 // aboveSingleAVX2 is AboveAndClear for 64·len(set) entries. wipe is nil, or starts a cache line.
 //
 //go:noescape
 func aboveSingleAVX2(set []uint64, y *float32, keep uint32, bound float32, wipe *float32, uncached bool)
+
+// peakAVX2 is Peak.
+//
+//go:noescape
+func peakAVX2(y []float64, keep uint64) (peak float64, nan uint64)
+
+// byRankAVX2 is CutByRank, with a threshold of at least floor, which is 0 or −Inf.
+//
+//go:noescape
+func byRankAVX2(dst *float64, y []float64, keep uint64, radius float64, floor float64) (theta float64, invalid uint64)
 
 // streamAVX2 clears n bytes past the cache. dst and n are multiples of 64.
 //
@@ -142,7 +242,7 @@ func narrowAVX2(dst *float32, src *float64, n int)
 // relaxPlainAVX512 is Knapsack.Relax.
 //
 //go:noescape
-func relaxPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+func relaxPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 
 // evaluatePlainAVX512 is Knapsack.Evaluate.
 //
@@ -157,12 +257,12 @@ func foldPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *floa
 // solutionPlainAVX512 is Knapsack.Solution.
 //
 //go:noescape
-func solutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func solutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // streamSolutionPlainAVX512 is Knapsack.SolutionUncached for whole cache lines of dst.
 //
 //go:noescape
-func streamSolutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func streamSolutionPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // breakpointPlainAVX512 is Knapsack.Breakpoint.
 //
@@ -172,7 +272,7 @@ func breakpointPlainAVX512(d *float64, a *float64, b *float64, w *float64, lower
 // relaxAbsAVX512 is Knapsack.Relax.
 //
 //go:noescape
-func relaxAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+func relaxAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 
 // evaluateAbsAVX512 is Knapsack.Evaluate.
 //
@@ -187,12 +287,12 @@ func foldAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float6
 // solutionAbsAVX512 is Knapsack.Solution.
 //
 //go:noescape
-func solutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func solutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // streamSolutionAbsAVX512 is Knapsack.SolutionUncached for whole cache lines of dst.
 //
 //go:noescape
-func streamSolutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func streamSolutionAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // breakpointAbsAVX512 is Knapsack.Breakpoint.
 //
@@ -202,7 +302,7 @@ func breakpointAbsAVX512(d *float64, a *float64, b *float64, w *float64, lower *
 // relaxShrinkAVX512 is Knapsack.Relax.
 //
 //go:noescape
-func relaxShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, magnitude float64, invalid uint64)
+func relaxShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int) (value float64, slope float64, invalid uint64)
 
 // evaluateShrinkAVX512 is Knapsack.Evaluate.
 //
@@ -217,32 +317,22 @@ func foldShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *flo
 // solutionShrinkAVX512 is Knapsack.Solution.
 //
 //go:noescape
-func solutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func solutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // streamSolutionShrinkAVX512 is Knapsack.SolutionUncached for whole cache lines of dst.
 //
 //go:noescape
-func streamSolutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64)
+func streamSolutionShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, dst *float64, hi float64, lo float64) (overflows uint64)
 
 // breakpointShrinkAVX512 is Knapsack.Breakpoint.
 //
 //go:noescape
 func breakpointShrinkAVX512(d *float64, a *float64, b *float64, w *float64, lower *float64, upper *float64, n int, hi float64, lo float64, direction float64) float64
 
-// peakAVX512 is Peak.
-//
-//go:noescape
-func peakAVX512(y []float64, keep uint64) (peak float64, nan uint64)
-
 // excessAVX512 returns the sum and the number of the values y − hi that exceed lo.
 //
 //go:noescape
 func excessAVX512(y []float64, keep uint64, hi float64, lo float64) (sum float64, count float64)
-
-// byRankAVX512 is CutByRank, with a threshold of at least floor, which is 0 or −Inf.
-//
-//go:noescape
-func byRankAVX512(dst *float64, y []float64, keep uint64, radius float64, floor float64) (theta float64, invalid uint64)
 
 // cutAVX512 is Cut.
 //
@@ -254,10 +344,120 @@ func cutAVX512(dst *float64, y []float64, keep uint64, hi float64, lo float64)
 //go:noescape
 func aboveAVX512(set []uint64, y *float64, keep uint64, bound float64, wipe *float64, uncached bool)
 
+// relaxPlainSingleAVX512 is Knapsack.Relax.
+//
+//go:noescape
+func relaxPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+
+// evaluatePlainSingleAVX512 is Knapsack.Evaluate.
+//
+//go:noescape
+func evaluatePlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+
+// foldPlainSingleAVX512 is Knapsack.Fold.
+//
+//go:noescape
+func foldPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+
+// solutionPlainSingleAVX512 is Knapsack.Solution.
+//
+//go:noescape
+func solutionPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// streamSolutionPlainSingleAVX512 is Knapsack.SolutionUncached for whole cache lines of dst.
+//
+//go:noescape
+func streamSolutionPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// breakpointPlainSingleAVX512 is Knapsack.Breakpoint.
+//
+//go:noescape
+func breakpointPlainSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+
+// relaxAbsSingleAVX512 is Knapsack.Relax.
+//
+//go:noescape
+func relaxAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+
+// evaluateAbsSingleAVX512 is Knapsack.Evaluate.
+//
+//go:noescape
+func evaluateAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+
+// foldAbsSingleAVX512 is Knapsack.Fold.
+//
+//go:noescape
+func foldAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+
+// solutionAbsSingleAVX512 is Knapsack.Solution.
+//
+//go:noescape
+func solutionAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// streamSolutionAbsSingleAVX512 is Knapsack.SolutionUncached for whole cache lines of dst.
+//
+//go:noescape
+func streamSolutionAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// breakpointAbsSingleAVX512 is Knapsack.Breakpoint.
+//
+//go:noescape
+func breakpointAbsSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+
+// relaxShrinkSingleAVX512 is Knapsack.Relax.
+//
+//go:noescape
+func relaxShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int) (value float64, slope float64, invalid uint64)
+
+// evaluateShrinkSingleAVX512 is Knapsack.Evaluate.
+//
+//go:noescape
+func evaluateShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64) (value float64, slope float64, magnitude float64)
+
+// foldShrinkSingleAVX512 is Knapsack.Fold.
+//
+//go:noescape
+func foldShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, set *uint64, from float64, to float64) (value float64, slope float64, magnitude float64, invalid uint64)
+
+// solutionShrinkSingleAVX512 is Knapsack.Solution.
+//
+//go:noescape
+func solutionShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// streamSolutionShrinkSingleAVX512 is Knapsack.SolutionUncached for whole cache lines of dst.
+//
+//go:noescape
+func streamSolutionShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, dst *float32, hi float64, lo float64) (overflows uint64)
+
+// breakpointShrinkSingleAVX512 is Knapsack.Breakpoint.
+//
+//go:noescape
+func breakpointShrinkSingleAVX512(d *float32, a *float32, b *float32, w *float32, lower *float32, upper *float32, n int, hi float64, lo float64, direction float64) float64
+
+// excessSingleAVX512 returns the sum and the number of the values y − hi that exceed lo.
+//
+//go:noescape
+func excessSingleAVX512(y []float32, keep uint64, hi float64, lo float64) (sum float64, count float64)
+
+// cutSingleAVX512 is Cut.
+//
+//go:noescape
+func cutSingleAVX512(dst *float32, y []float32, keep uint64, hi float64, lo float64)
+
 // aboveSingleAVX512 is AboveAndClear for 64·len(set) entries. wipe is nil, or starts a cache line.
 //
 //go:noescape
 func aboveSingleAVX512(set []uint64, y *float32, keep uint32, bound float32, wipe *float32, uncached bool)
+
+// peakAVX512 is Peak.
+//
+//go:noescape
+func peakAVX512(y []float64, keep uint64) (peak float64, nan uint64)
+
+// byRankAVX512 is CutByRank, with a threshold of at least floor, which is 0 or −Inf.
+//
+//go:noescape
+func byRankAVX512(dst *float64, y []float64, keep uint64, radius float64, floor float64) (theta float64, invalid uint64)
 
 // streamAVX512 clears n bytes past the cache. dst and n are multiples of 64.
 //

@@ -1,15 +1,19 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
+)
 
 // In the passes for the simplex, abs reads |y| for y, which serves the ℓ1 ball,
 // and the threshold θ is the unevaluated sum hi + lo.
 
-func entry(y float64, abs bool) float64 {
+func entry[T Float](y T, abs bool) float64 {
 	if abs {
-		return math.Abs(y)
+		return math.Abs(float64(y))
 	}
-	return y
+	return float64(y)
 }
 
 func peakGo(y []float64, abs bool) float64 {
@@ -22,7 +26,7 @@ func peakGo(y []float64, abs bool) float64 {
 	return peak
 }
 
-func excessGo(y []float64, hi, lo float64, abs bool) (sum, count float64) {
+func excessGo[T Float](y []T, hi, lo float64, abs bool) (sum, count float64) {
 	for _, v := range y {
 		if x := (entry(v, abs) - hi) - lo; !(x <= 0) {
 			sum += x
@@ -34,7 +38,7 @@ func excessGo(y []float64, hi, lo float64, abs bool) (sum, count float64) {
 
 func byRankGo(dst, y []float64, radius, floor float64, abs bool) (theta float64, ok bool) {
 	peak, best := peakGo(y, abs), math.Inf(-1)
-	if !(math.Abs(peak) <= math.MaxFloat64) {
+	if !scalar.IsFinite(peak) {
 		return 0, false
 	}
 	for _, least := range y {
@@ -54,7 +58,7 @@ func byRankGo(dst, y []float64, radius, floor float64, abs bool) (theta float64,
 	return peak + best, true
 }
 
-func cutGo(dst, y []float64, hi, lo float64, abs bool) {
+func cutGo[T Float](dst, y []T, hi, lo float64, abs bool) {
 	for i, v := range y {
 		x := (entry(v, abs) - hi) - lo
 		switch {
@@ -63,11 +67,11 @@ func cutGo(dst, y []float64, hi, lo float64, abs bool) {
 		case abs && v < 0:
 			x = -x
 		}
-		dst[i] = x
+		dst[i] = T(x)
 	}
 }
 
-func aboveGo[T float32 | float64](set []uint64, y []T, bound T, abs bool) {
+func aboveGo[T Float](set []uint64, y []T, bound T, abs bool) {
 	clear(set[:Words(len(y))])
 	for i, v := range y {
 		if !(v <= bound) || abs && -v > bound {

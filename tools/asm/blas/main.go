@@ -3,10 +3,7 @@
 package main
 
 import (
-	"log"
-
 	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
@@ -23,21 +20,6 @@ func main() {
 		elementary(s)
 	}
 	vec.Generate()
-}
-
-// arg returns the address of the scalar parameter name, for routines that have
-// no register to spare for it.
-func arg(name string) operand.Mem { return address(build.Param(name)) }
-
-// length is arg for the length of a slice.
-func length(name string) operand.Mem { return address(build.Param(name).Len()) }
-
-func address(c gotypes.Component) operand.Mem {
-	p, err := c.Resolve()
-	if err != nil {
-		log.Fatal(err)
-	}
-	return p.Addr
 }
 
 // byteStride loads the parameter name, a count of float64 values, in bytes.

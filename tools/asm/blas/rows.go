@@ -77,7 +77,7 @@ func (w sweeper) whileRows(body func()) {
 	body()
 	ADDQ(U8(group), w.i)
 	Label(test)
-	CMPQ(w.i, length("rows"))
+	CMPQ(w.i, vec.Length("rows"))
 	JL(LabelRef(loop))
 }
 
@@ -87,7 +87,7 @@ func (w sweeper) pointers(offset int) []reg.Register {
 	ps := make([]reg.Register, group)
 	for r := range ps {
 		ps[r] = clone(vec.At(list, w.i).Offset(8 * (offset + r)))
-		IMULQ(arg("stride"), ps[r])
+		IMULQ(vec.Arg("stride"), ps[r])
 		LEAQ(vec.At(a, ps[r]), ps[r])
 	}
 	return ps
@@ -142,7 +142,7 @@ func (w sweeper) sweep(dot bool, c []reg.VecVirtual, offset int) reg.VecVirtual 
 	}
 	ifBits := func(bits int, body func()) {
 		skip := vec.NewLabel("skip")
-		TESTQ(U32(bits), arg("n"))
+		TESTQ(U32(bits), vec.Arg("n"))
 		JZ(LabelRef(skip))
 		body()
 		Label(skip)

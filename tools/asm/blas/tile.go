@@ -136,7 +136,7 @@ func (t tiler) store(sums [][]reg.VecVirtual, lanes []vec.Lanes) {
 		})
 	}
 	overwrite, done := vec.NewLabel("overwrite"), vec.NewLabel("stored")
-	magnitude := clone(arg("beta"))
+	magnitude := clone(vec.Arg("beta"))
 	SHLQ(U8(1), magnitude)
 	JZ(LabelRef(overwrite))
 	write(t.Param("beta"))

@@ -27,7 +27,7 @@ type columns struct {
 }
 
 func (g gen) begin(name string, f form, rest, doc string) columns {
-	g.Func(name+string(f), "func(d, a, b, w, lower, upper *float64, n int, "+rest, doc)
+	g.Func(name+string(f)+g.suffix, "func(d, a, b, w, lower, upper *"+g.kind+", n int, "+rest, doc)
 	c := columns{form: f, d: vec.Int("d"), a: vec.Int("a"), b: vec.Int("b"),
 		lower: vec.Int("lower"), upper: vec.Int("upper"), n: vec.Int("n")}
 	if f == shrinking {
@@ -56,9 +56,9 @@ func (g gen) load(c columns, i reg.Register, l vec.Lanes) variables {
 	return v
 }
 
-func (v variables) column(base reg.Register) value { return v.lanes.Load(vec.At(base, v.i)) }
+func (v variables) column(base reg.Register) value { return v.read(v.lanes, base, v.i) }
 
-func (v variables) operand(base reg.Register) operand.Op { return v.lanes.Operand(vec.At(base, v.i)) }
+func (v variables) operand(base reg.Register) operand.Op { return v.readOnce(v.lanes, base, v.i) }
 
 func (v variables) clamp(z value) value {
 	return v.min(v.max(z, v.operand(v.lower)), v.operand(v.upper))
@@ -123,16 +123,17 @@ func (g gen) returnSums(s sums) {
 }
 
 func (g gen) relax(f form) {
-	c := g.begin("relax", f, ") (value, slope, magnitude float64, invalid uint64)", "is Knapsack.Relax.")
-	s, invalid := g.newSums(), g.noLanes()
+	c := g.begin("relax", f, ") (value, slope float64, invalid uint64)", "is Knapsack.Relax.")
+	atZero, slope, invalid := g.Zero(), g.Zero(), g.noLanes()
 	g.Loop(c.n, 1, func(i reg.Register, lanes []vec.Lanes) {
 		v := g.load(c, i, lanes[0])
 		g.unite(invalid, v.invalid())
 		ratio := g.div(v.b, v.d)
-		build.VFMADD231PD(v.a, ratio, s.value)
-		build.VFMADD231PD(v.b, ratio, s.slope)
+		build.VFMADD231PD(v.a, ratio, atZero)
+		build.VFMADD231PD(v.b, ratio, slope)
 	})
-	g.returnSums(s)
+	vec.Result(0, g.Sum(atZero))
+	vec.Result(1, g.Sum(slope))
 	build.Store(g.bits(invalid), build.Return("invalid"))
 	vec.Return()
 }
@@ -218,31 +219,45 @@ func (g gen) markLoop(n, set reg.Register, body func(i reg.Register, l vec.Lanes
 }
 
 func (g gen) solution(f form) {
-	c := g.begin("solution", f, "dst *float64, hi, lo float64)", "is Knapsack.Solution.")
-	dst, hi, lo := vec.Int("dst"), g.Param("hi"), g.Param("lo")
-	g.Loop(c.n, 1, func(i reg.Register, lanes []vec.Lanes) {
-		lanes[0].Store(g.load(c, i, lanes[0]).at(hi, lo), vec.At(dst, i))
+	g.solutionPass("solution", f, "is Knapsack.Solution.", func(n, dst reg.Register, x solver) {
+		g.Loop(n, 1, func(i reg.Register, lanes []vec.Lanes) { g.write(lanes[0], x(lanes[0], i), dst, i) })
 	})
-	vec.Return()
 }
 
 func (g gen) streamSolution(f form) {
-	c := g.begin("streamSolution", f, "dst *float64, hi, lo float64)",
-		"is Knapsack.SolutionUncached for whole cache lines of dst.")
-	dst, hi, lo, i := vec.Int("dst"), g.Param("hi"), g.Param("lo"), build.GP64()
-	build.XORL(i.As32(), i.As32())
-	vec.Steps(i, c.n, cacheLine/8, func() {
-		for k := range cacheLine / g.Bytes() {
-			l := g.Full(k)
-			build.VMOVNTPD(g.load(c, i, l).at(hi, lo), vec.At(dst, i).Offset(l.Offset))
-		}
+	g.solutionPass("streamSolution", f, "is Knapsack.SolutionUncached for whole cache lines of dst.", func(n, dst reg.Register, x solver) {
+		i, line := build.GP64(), cacheLine/g.size
+		build.XORL(i.As32(), i.As32())
+		vec.Steps(i, n, line, func() {
+			for k := range line / g.Width {
+				g.writeUncached(g.Full(k), x(g.Full(k), i), dst, i)
+			}
+		})
+		build.SFENCE()
 	})
-	build.SFENCE()
+}
+
+// A solver emits x(λ) for the lanes l of a block from i on.
+type solver func(l vec.Lanes, i reg.Register) value
+
+// solutionPass emits a function in which loop stores x. Its result is not zero if
+// some x is too large for float32 data.
+func (g gen) solutionPass(name string, f form, doc string, loop func(n, dst reg.Register, x solver)) {
+	c := g.begin(name, f, "dst *"+g.kind+", hi, lo float64) (overflows uint64)", doc)
+	hi, lo, overflows := g.Param("hi"), g.Param("lo"), g.noLanes()
+	loop(c.n, vec.Int("dst"), func(l vec.Lanes, i reg.Register) value {
+		x := g.load(c, i, l).solutionAt(hi, lo)
+		if g.datum == single {
+			g.unite(overflows, g.compare(g.abs(x), notLessEqual, vec.Float(math.MaxFloat32)))
+		}
+		return x
+	})
+	build.Store(g.bits(overflows), build.Return("overflows"))
 	vec.Return()
 }
 
-// at returns x(hi + lo).
-func (v variables) at(hi, lo value) value {
+// solutionAt returns x(hi + lo).
+func (v variables) solutionAt(hi, lo value) value {
 	t, _, _ := v.shrunk(hi, lo)
 	x := v.clamp(v.div(t, v.d))
 	if v.form == absolute {

@@ -6,24 +6,26 @@ import "github.com/orthant-opt/orthant/tools/asm/vec"
 
 func main() {
 	for _, s := range vec.All {
-		g := gen{s}
-		for _, f := range []form{plain, absolute, shrinking} {
-			g.relax(f)
-			g.evaluate(f)
-			g.fold(f)
-			g.solution(f)
-			g.streamSolution(f)
-			g.breakpoint(f)
+		for _, d := range []datum{double, single} {
+			g := gen{s, d}
+			for _, f := range []form{plain, absolute, shrinking} {
+				g.relax(f)
+				g.evaluate(f)
+				g.fold(f)
+				g.solution(f)
+				g.streamSolution(f)
+				g.breakpoint(f)
+			}
+			g.excess()
+			g.cut()
+			g.above()
 		}
+		g := gen{s, double}
 		g.peak()
-		g.excess()
 		g.byRank()
-		g.cut()
-		g.above(false)
-		g.above(true)
 		g.stream()
-		g.widen()
-		g.narrow()
+		convert(s, "widen", double, single)
+		convert(s, "narrow", single, double)
 	}
 	vec.Generate()
 }

@@ -12,7 +12,10 @@ import (
 
 // gen writes vector arithmetic as expressions: each method emits one operation
 // and returns a new register, with operands in the order of mathematics.
-type gen struct{ vec.ISA }
+type gen struct {
+	vec.ISA
+	datum
+}
 
 type (
 	value = reg.VecVirtual

@@ -33,6 +33,7 @@ import (
 	"strings"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -66,12 +67,20 @@ func (s ISA) Func(name, signature, doc string) {
 
 // Result stores the lowest lane of x as the i-th result. Unlike avo's Store it
 // emits no SSE instruction, which stalls Intel CPUs amid AVX code.
-func Result(i int, x reg.VecVirtual) {
-	r, err := build.ReturnIndex(i).Resolve()
+func Result(i int, x reg.VecVirtual) { build.VMOVSD(x.AsX(), address(build.ReturnIndex(i))) }
+
+// Arg returns the address of the scalar parameter name.
+func Arg(name string) operand.Mem { return address(build.Param(name)) }
+
+// Length is Arg for the length of a slice.
+func Length(name string) operand.Mem { return address(build.Param(name).Len()) }
+
+func address(c gotypes.Component) operand.Mem {
+	p, err := c.Resolve()
 	if err != nil {
 		log.Fatal(err)
 	}
-	build.VMOVSD(x.AsX(), r.Addr)
+	return p.Addr
 }
 
 // Return clears the upper halves of the registers and returns.
@@ -147,13 +156,7 @@ func (s ISA) Broadcast(src operand.Op) reg.VecVirtual {
 }
 
 // Param returns a new register filled with the float64 parameter name.
-func (s ISA) Param(name string) reg.VecVirtual {
-	p, err := build.Param(name).Resolve()
-	if err != nil {
-		log.Fatal(err)
-	}
-	return s.Broadcast(p.Addr)
-}
+func (s ISA) Param(name string) reg.VecVirtual { return s.Broadcast(Arg(name)) }
 
 var constants = map[uint64]operand.Mem{}
 
