@@ -1,6 +1,8 @@
 package linop
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
@@ -120,21 +122,25 @@ func (a *Dense) ColumnSquares(dst, weights, center []float64) {
 }
 
 func (a *Dense) firstNotFinite() (i, j int) {
-	workers := parallel.Workers(a.m.Rows * a.m.Cols)
-	found := make([]int, workers) // one past the first bad row of each part
-	parallel.For(workers, workers, func(_, part int) {
-		lo, hi := parallel.Part(a.m.Rows, workers, part)
-		for i := lo; i < hi; i++ {
-			if kernel.FirstNotFinite(a.m.Row(i)) >= 0 {
-				found[part] = i + 1
-				return
-			}
-		}
-	})
-	for _, i := range found {
-		if i > 0 {
-			return i - 1, kernel.FirstNotFinite(a.m.Row(i - 1))
+	if workers := parallel.Workers(a.m.Rows * a.m.Cols); workers == 1 {
+		i = a.firstBadRow(0, a.m.Rows)
+	} else {
+		found := make([]int, workers)
+		parallel.For(workers, workers, func(_, part int) { found[part] = a.firstBadRow(parallel.Part(a.m.Rows, workers, part)) })
+		i = slices.Min(found)
+	}
+	if i == a.m.Rows {
+		return -1, -1
+	}
+	return i, kernel.FirstNotFinite(a.m.Row(i))
+}
+
+// firstBadRow returns the first row in [lo, hi) that is not finite, or else the number of rows.
+func (a *Dense) firstBadRow(lo, hi int) int {
+	for i := lo; i < hi; i++ {
+		if kernel.FirstNotFinite(a.m.Row(i)) >= 0 {
+			return i
 		}
 	}
-	return -1, -1
+	return a.m.Rows
 }
