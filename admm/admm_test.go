@@ -24,7 +24,7 @@ func Example() {
 	p := admm.Problem{
 		F: &orthant.Quadratic{P: linop.Identity(4), Q: []float64{0, 0, -5, -5}},
 		G: prox.L1{Lambda: 1},
-		M: linop.From(differences),
+		M: differences,
 	}
 	x := make([]float64, 4)
 	var s admm.Solver

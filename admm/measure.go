@@ -24,7 +24,7 @@ func (m *measurer) start(p *Problem, n, rows int) {
 // point returns the current iterate as the caller would receive it.
 func (s *Solver) point() Point {
 	s.penalize(s.y, s.u)
-	if !s.identity {
+	if s.problem.M != nil {
 		return Point{s.x, s.z, s.y}
 	}
 	copy(s.trial, s.z)
@@ -76,14 +76,14 @@ func (s *Solver) certify(p Point) orthant.Certificate {
 	}
 	s.stationarity.Forget()
 	s.stationarity.IncludeCurvature(s.problem.F, p.X, s.trialGrad)
-	if !s.identity {
-		s.stationarity.IncludeProduct(s.problem.M.ApplyT, p.Y)
+	if s.problem.M != nil {
+		s.stationarity.IncludeProduct(s.m.ApplyT, p.Y)
 		s.constraint.Forget()
 		s.constraint.Include(s.problem.C)
-		s.constraint.IncludeProduct(s.problem.M.Apply, p.X)
+		s.constraint.IncludeProduct(s.m.Apply, p.X)
 		c.PrimalResidual = s.constraint.Residual(s.mx, -1, p.Z)
 	}
-	s.problem.M.ApplyT(s.rhs, p.Y)
+	s.m.ApplyT(s.rhs, p.Y)
 	c.DualResidual = s.stationarity.Residual(s.trialGrad, 1, s.rhs)
 	return c
 }

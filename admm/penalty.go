@@ -48,7 +48,7 @@ func (s *Solver) firstPenalty() float64 {
 	for i := range s.step {
 		s.step[i] = float64(source.Uint64()>>63)*2 - 1
 	}
-	s.problem.M.Apply(s.work, s.step)
+	s.m.Apply(s.work, s.step)
 	n := float64(len(s.x))
 	s.system.stiffness = kernel.Dot(s.work, s.work) / n
 	if s.problem.Penalty > 0 {
@@ -100,7 +100,7 @@ func (b *balance) stuck(err float64, iteration int) bool {
 func (s *Solver) residuals(stuck bool) (primal, dual float64) {
 	kernel.Combine(s.work, 1, s.mx, -1, s.z)
 	primal = monitor.Ratio(kernel.Norm2(s.work), max(kernel.Norm2(s.mx), kernel.Norm2(s.z)))
-	s.problem.M.ApplyT(s.rhs, s.y)
+	s.m.ApplyT(s.rhs, s.y)
 	scale := max(kernel.Norm2(s.grad), kernel.Norm2(s.rhs))
 	b := &s.balance
 	if b.steepest = max(b.steepest, scale); stuck {

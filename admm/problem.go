@@ -13,10 +13,10 @@ import (
 
 // A Problem is to minimize F(x) + G(z) subject to Mx − z = C.
 type Problem struct {
-	F orthant.Curved   // nil for zero
-	G prox.Operator    // nil for zero; a [prox.Inexact] is solved inexactly
-	M orthant.Operator // nil for the identity; the result x is then z + C exactly
-	C []float64        // nil for zero
+	F orthant.Curved // nil for zero
+	G prox.Operator  // nil for zero; a [prox.Inexact] is solved inexactly
+	M linop.Map      // a gonum matrix or an operator; nil for the identity, and then the result x is z + C exactly
+	C []float64      // nil for zero
 
 	// Penalty, if positive, is the first value of ρ, such as [Solver.Penalty]
 	// gave on a similar problem.
@@ -59,27 +59,23 @@ type Factorizer interface {
 	Solve(dst, rhs []float64)
 }
 
-// rows returns the length of z, for n variables.
-func (p *Problem) rows(n int) int {
+// operator returns M, for n variables.
+func (p *Problem) operator(n int) (orthant.Operator, error) {
 	if p.M == nil {
-		return n
+		return linop.Identity(n), nil
 	}
-	rows, _ := p.M.Dims()
-	return rows
+	m, err := linop.FromMap("M", p.M)
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := m.Dims()
+	return m, check.Dims("M", m, rows, n)
 }
 
-func (p *Problem) check(x, y []float64) error {
-	n := len(x)
-	if err := cmp.Or(check.NotEmpty("x", n), check.Finite("x", x), kkt.CheckSmooth(p.F, n)); err != nil {
+// check validates all but M, which has the given number of rows.
+func (p *Problem) check(x, y []float64, rows int) error {
+	if err := cmp.Or(check.Finite("x", x), kkt.CheckSmooth(p.F, len(x))); err != nil {
 		return err
-	}
-	if p.M != nil {
-		if err := linop.Check("M", p.M); err != nil {
-			return err
-		}
-		if err := check.Dims("M", p.M, p.rows(n), n); err != nil {
-			return err
-		}
 	}
 	if _, quadratic := p.F.(*orthant.Quadratic); p.Direct != nil && p.F != nil && !quadratic {
 		return check.Errorf(orthant.ErrInvalid, "Direct", check.Whole, "needs a quadratic F")
@@ -87,7 +83,6 @@ func (p *Problem) check(x, y []float64) error {
 	if i := slices.IndexFunc(p.Weights, func(w float64) bool { return w <= 0 }); i >= 0 {
 		return check.Errorf(orthant.ErrInvalid, "Weights", i, "is %v, and must be positive", p.Weights[i])
 	}
-	rows := p.rows(n)
 	return cmp.Or(
 		check.Optional("C", p.C, rows), check.Optional("y", y, rows),
 		check.Optional("Weights", p.Weights, rows), check.NonNegative("Penalty", p.Penalty),

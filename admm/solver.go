@@ -5,17 +5,17 @@ import (
 	"context"
 
 	"github.com/orthant-opt/orthant"
+	"github.com/orthant-opt/orthant/internal/check"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/kkt"
 	"github.com/orthant-opt/orthant/internal/monitor"
-	"github.com/orthant-opt/orthant/linop"
 	"github.com/orthant-opt/orthant/prox"
 )
 
 // A Solver keeps its workspace between calls. The zero value is ready.
 type Solver struct {
 	problem   Problem
-	identity  bool // the caller's M is nil
+	m         orthant.Operator // M, or the identity
 	quadratic bool
 	zero      orthant.Quadratic // stands for a nil F
 
@@ -38,7 +38,10 @@ type Solver struct {
 	measurer
 }
 
-const defaultIterations = 100_000
+const (
+	defaultIterations = 100_000
+	longestInterval   = 10 // iterations between measurements
+)
 
 // StartAt makes the next solve start from y, the multipliers of the constraint, as
 // well as from its x. A poor start costs only time.
@@ -52,33 +55,44 @@ func (s *Solver) Solve(ctx context.Context, x []float64, p Problem, settings ort
 		y, s.warm = s.given, false
 	}
 	m, err := monitor.Start(ctx, settings, orthant.ADMM, defaultIterations)
-	if err = cmp.Or(err, p.check(x, y)); err != nil {
+	if err = cmp.Or(err, check.NotEmpty("x", len(x))); err != nil {
 		return orthant.Report{}, err
 	}
-	if err := s.start(x, y, p); err != nil {
+	if err := s.load(x, y, p); err != nil {
 		return orthant.Report{}, err
 	}
-	for due := 1; m.Next(); {
-		if err := s.updateX(ctx, &m); err != nil {
-			return orthant.Report{}, err
-		}
-		// Residuals mean something only after a step that was not extrapolated.
-		plain, err := s.updateZ(&m, m.Iterations() >= due)
-		if err != nil {
-			return orthant.Report{}, err
-		}
-		if plain && m.Iterations() >= due {
-			if s.judge(&m) {
-				break
-			}
-			s.adaptPenalty(m.Iterations())
-			due = m.Iterations() + min(2+m.Iterations()/4, 10)
-		}
+	if err := s.start(x, y); err != nil {
+		return orthant.Report{}, err
+	}
+	if err := s.iterate(ctx, &m); err != nil {
+		return orthant.Report{}, err
 	}
 	if err := s.finish(&m, x); err != nil {
 		return orthant.Report{}, err
 	}
 	return m.Report(), nil
+}
+
+// iterate runs until there is a status. Points are measured at growing intervals.
+func (s *Solver) iterate(ctx context.Context, m *monitor.Monitor) error {
+	for due := 1; m.Next(); {
+		if err := s.updateX(ctx, m); err != nil {
+			return err
+		}
+		// Residuals mean something only after a step that was not extrapolated.
+		plain, err := s.updateZ(m, m.Iterations() >= due)
+		if err != nil {
+			return err
+		}
+		if plain && m.Iterations() >= due {
+			if s.judge(m) {
+				break
+			}
+			s.adaptPenalty(m.Iterations())
+			due = m.Iterations() + min(2+m.Iterations()/4, longestInterval)
+		}
+	}
+	return nil
 }
 
 // Multipliers copies the multipliers of the last solve to y. At a solution,
@@ -88,10 +102,14 @@ func (s *Solver) Multipliers(y []float64) { copy(y, s.bestY) }
 // Penalty returns the value of ρ with which the last solve ended.
 func (s *Solver) Penalty() float64 { return s.system.penalty }
 
-func (s *Solver) start(x, y []float64, p Problem) error {
-	n, rows := len(x), p.rows(len(x))
-	if s.identity = p.M == nil; s.identity {
-		p.M = linop.Identity(n)
+// load validates the problem, and fills in its defaults.
+func (s *Solver) load(x, y []float64, p Problem) (err error) {
+	if s.m, err = p.operator(len(x)); err != nil {
+		return err
+	}
+	rows, _ := s.m.Dims()
+	if err := p.check(x, y, rows); err != nil {
+		return err
 	}
 	if p.F == nil {
 		p.F = &s.zero
@@ -101,6 +119,12 @@ func (s *Solver) start(x, y []float64, p Problem) error {
 	}
 	s.problem = p
 	_, s.quadratic = p.F.(*orthant.Quadratic)
+	return nil
+}
+
+func (s *Solver) start(x, y []float64) error {
+	p := &s.problem
+	rows, n := s.m.Dims()
 	kernel.ResizeAll(n, &s.x, &s.grad, &s.step, &s.rhs, &s.trial, &s.trialGrad)
 	kernel.ResizeAll(rows, &s.mx, &s.v, &s.z, &s.u, &s.y, &s.work)
 
@@ -110,7 +134,7 @@ func (s *Solver) start(x, y []float64, p Problem) error {
 		return err
 	}
 	s.constrain(s.mx, s.x)
-	s.system.start(p.M, p.Weights)
+	s.system.start(s.m, p.Weights)
 	if err := s.system.setHessian(p.F.Hessian(s.x)); err != nil {
 		return err
 	}
@@ -118,7 +142,7 @@ func (s *Solver) start(x, y []float64, p Problem) error {
 	s.linear.start(p.Direct, s.quadratic)
 	s.anderson.start(rows, p.Weights)
 	s.balance = balance{primal: 1, dual: 1, wait: firstWait, due: firstWait, steepest: kernel.Norm2(s.grad)}
-	s.measurer.start(&s.problem, n, rows)
+	s.measurer.start(p, n, rows)
 
 	copy(s.v, s.mx)
 	for i, multiplier := range y {
@@ -129,7 +153,7 @@ func (s *Solver) start(x, y []float64, p Problem) error {
 
 // constrain sets dst = Mx − C.
 func (s *Solver) constrain(dst, x []float64) {
-	s.problem.M.Apply(dst, x)
+	s.m.Apply(dst, x)
 	if s.problem.C != nil {
 		kernel.Axpy(dst, -1, s.problem.C)
 	}

@@ -38,7 +38,7 @@ func (s *Solver) updateX(ctx context.Context, m *monitor.Monitor) error {
 	kernel.Combine(s.work, 1, s.mx, -1, s.z)
 	kernel.Axpy(s.work, 1, s.u)
 	s.penalize(s.work, s.work)
-	s.problem.M.ApplyT(s.rhs, s.work)
+	s.m.ApplyT(s.rhs, s.work)
 	scale := max(kernel.Norm2(s.rhs), kernel.Norm2(s.grad))
 	kernel.Combine(s.rhs, -1, s.rhs, -1, s.grad)
 	size := kernel.Norm2(s.rhs)
@@ -80,7 +80,7 @@ func (s *Solver) moveExactly(iteration int) {
 // the optimum, the quadratic model of F can be poor.
 func (s *Solver) moveWithSearch() {
 	slope, linear := -kernel.Dot(s.rhs, s.step), kernel.Dot(s.grad, s.step)
-	s.problem.M.Apply(s.work, s.step)
+	s.m.Apply(s.work, s.step)
 	s.penalize(s.mx, s.work)
 	stiffness := kernel.Dot(s.mx, s.work)
 	for halvings := range maxHalvings {
