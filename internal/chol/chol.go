@@ -28,7 +28,7 @@ func Factor(a kernel.Matrix) bool {
 	if !Factor(a11) {
 		return false
 	}
-	ForwardRows(a11, a21)
+	forwardRows(a11, a21)
 	kernel.SyrkLower(a22, -1, a21, kernel.N, nil, 1)
 	return Factor(a22)
 }

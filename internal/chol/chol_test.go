@@ -102,8 +102,8 @@ func TestSolves(t *testing.T) {
 				}
 			}
 			kernel.Transpose(columns, rows)
-			ForwardRows(l, rows)
-			testutil.NearSlice(t, "ForwardRows", rows.Data, want.Data, 1e-12)
+			forwardRows(l, rows)
+			testutil.NearSlice(t, "forwardRows", rows.Data, want.Data, 1e-12)
 			clear(rows.Data)
 			ForwardBlock(l, columns)
 			kernel.Transpose(rows, columns)
@@ -112,37 +112,25 @@ func TestSolves(t *testing.T) {
 	}
 }
 
-func TestAppendAndDeleteTrackFactor(t *testing.T) {
+func TestDeleteTracksFactor(t *testing.T) {
 	const n = 40
 	rng := testutil.Rand(4)
 	_, a := planted(rng, n)
-	entry := func(i, j int) float64 { return a.Row(max(i, j))[min(i, j)] }
-	room := lower(n, func(_, _ int) float64 { return 0 })
-	var members []int
-	for range 500 {
-		size, pick := len(members), rng.IntN(n)
-		var l kernel.Matrix
-		if k := slices.Index(members, pick); k >= 0 {
-			l, members = Delete(room.Slice(0, size, 0, size), k), slices.Delete(members, k, k+1)
-		} else {
-			l, members = room.Slice(0, size+1, 0, size+1), append(members, pick)
-			for j, member := range members {
-				l.Row(size)[j] = entry(pick, member)
-			}
-			if !Append(l) {
-				t.Fatalf("%v is refused", members)
-			}
-		}
-		want := lower(len(members), func(i, j int) float64 { return entry(members[i], members[j]) })
-		Factor(want)
-		sameTriangle(t, "updated", l, want)
+	members := make([]int, n)
+	for i := range members {
+		members[i] = i
 	}
-}
-
-func TestAppendRefusesDependentRow(t *testing.T) {
-	l := kernel.Matrix{Rows: 2, Cols: 2, Data: []float64{2, 0, 4, 4}, Stride: 2}
-	if Append(l) || l.Data[0] != 2 {
-		t.Errorf("the factor became %v", l.Data)
+	factor := func() kernel.Matrix {
+		l := lower(len(members), func(i, j int) float64 { return a.Row(members[i])[members[j]] })
+		if !Factor(l) {
+			t.Fatalf("%v is refused", members)
+		}
+		return l
+	}
+	for l := factor(); len(members) > 0; {
+		k := rng.IntN(len(members))
+		l, members = Delete(l, k), slices.Delete(members, k, k+1)
+		sameTriangle(t, "updated", l, factor())
 	}
 }
 

@@ -10,22 +10,12 @@ const (
 	solveOrder = 8   // the largest triangle that a chunk meets row by row
 )
 
-// Solve overwrites b with A⁻¹b.
+// Solve overwrites b with A⁻¹b, which is L⁻ᵀL⁻¹b.
 func Solve(l kernel.Matrix, b []float64) {
-	Forward(l, b)
-	Backward(l, b)
-}
-
-// Forward overwrites b with L⁻¹b.
-func Forward(l kernel.Matrix, b []float64) {
 	for i := range b {
 		row := l.Row(i)
 		b[i] = (b[i] - kernel.Dot(row[:i], b[:i])) / row[i]
 	}
-}
-
-// Backward overwrites b with L⁻ᵀb.
-func Backward(l kernel.Matrix, b []float64) {
 	for i := len(b) - 1; i >= 0; i-- {
 		row := l.Row(i)
 		b[i] /= row[i]
@@ -40,8 +30,8 @@ func ForwardBlock(l, b kernel.Matrix) {
 	})
 }
 
-// ForwardRows does [Forward] to each row of b, which becomes bL⁻ᵀ.
-func ForwardRows(l, b kernel.Matrix) {
+// forwardRows overwrites the matrix b with bL⁻ᵀ.
+func forwardRows(l, b kernel.Matrix) {
 	inChunks(l.Slice(0, b.Cols, 0, b.Cols), b, b.Rows, func(l, b kernel.Matrix, lo, hi int) {
 		rows, room := b.Slice(lo, hi, 0, b.Cols), kernel.Borrow(b.Cols*chunk)
 		defer room.Return()

@@ -42,18 +42,6 @@ func BenchmarkGemm(b *testing.B) {
 	}
 }
 
-func BenchmarkGemmPacked(b *testing.B) {
-	const n, k = 10000, 784
-	var y Packed
-	y.Pack(benchMatrix(n, k), T)
-	for _, m := range []int{16, 64, 512} {
-		b.Run(fmt.Sprintf("%dx%dx%d", m, n, k), func(b *testing.B) {
-			c, x := NewMatrix(m, n), benchMatrix(m, k)
-			benchRate(b, 2*m*n*k, "GFLOP/s", func() { GemmPacked(c, 1, x, N, y, 0) })
-		})
-	}
-}
-
 func BenchmarkSyrk(b *testing.B) {
 	for _, s := range [][2]int{{100000, 50}, {10000, 500}, {2000, 2000}} {
 		k, n := s[0], s[1]

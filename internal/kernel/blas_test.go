@@ -76,19 +76,14 @@ func blasCalls(rng *rand.Rand, m, n int) map[string]func() []float64 {
 	a, out := uniformMatrix(rng, m, n), make([]float64, max(m, 24)*max(n, 24))
 	x, y, sketch := uniformMatrix(rng, 1, n).Data, uniformMatrix(rng, 1, m).Data, uniformMatrix(rng, n, 24)
 	shaped := func(rows, cols int) Matrix { return Matrix{rows, cols, out[:rows*cols], cols} }
-	var packed Packed
 	return map[string]func() []float64{
-		"Dot":    func() []float64 { out[0] = Dot(a.Data, a.Data); return out[:1] },
-		"Exp":    func() []float64 { Exp(out, a.Data); return out[:m*n] },
-		"Gemv":   func() []float64 { Gemv(out, a, x); return out[:m] },
-		"GemvT":  func() []float64 { GemvT(out, a, y); return out[:n] },
-		"Normal": func() []float64 { Normal(out, a, y, x); return out[:n] },
-		"Gemm":   func() []float64 { Gemm(shaped(m, 24), 0.3, a, N, sketch, N, 0); return out[:m*24] },
-		"GemmPacked": func() []float64 {
-			packed.Pack(a, T)
-			GemmPacked(shaped(24, m), 0.3, sketch, T, packed, 0)
-			return out[:24*m]
-		},
+		"Dot":              func() []float64 { out[0] = Dot(a.Data, a.Data); return out[:1] },
+		"Exp":              func() []float64 { Exp(out, a.Data); return out[:m*n] },
+		"Gemv":             func() []float64 { Gemv(out, a, x); return out[:m] },
+		"GemvT":            func() []float64 { GemvT(out, a, y); return out[:n] },
+		"Normal":           func() []float64 { Normal(out, a, y, x); return out[:n] },
+		"Gemm":             func() []float64 { Gemm(shaped(m, 24), 0.3, a, N, sketch, N, 0); return out[:m*24] },
+		"Gemm, transposed": func() []float64 { Gemm(shaped(24, m), 0.3, sketch, T, a, T, 0); return out[:24*m] },
 		"Syrk": func() []float64 {
 			if m < n {
 				Syrk(shaped(m, m), a, N, x)
@@ -140,7 +135,6 @@ func TestShortArgumentsPanic(t *testing.T) {
 		"Gemm shape":   func() { Gemm(a, 1, a, N, NewMatrix(7, 8), N, 0) },
 		"Syrk weights": func() { Syrk(a, a, T, short) },
 		"Transpose":    func() { Transpose(NewMatrix(7, 8), a) },
-		"Columns":      func() { var p Packed; p.Pack(a, N); p.Columns(1, 8) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {

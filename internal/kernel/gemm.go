@@ -35,15 +35,6 @@ func Gemm(c Matrix, alpha float64, a Matrix, ta Trans, b Matrix, tb Trans, beta 
 	p.run()
 }
 
-// GemmPacked is [Gemm] with a right factor that is packed already.
-func GemmPacked(c Matrix, alpha float64, a Matrix, ta Trans, b Packed, beta float64) {
-	if b.level != level {
-		panic("kernel: the factor was not packed at this level")
-	}
-	p := product{c: c, alpha: alpha, beta: beta, left: newFactor(a, ta), right: b.factor}
-	p.run()
-}
-
 // Syrk sets both triangles of c to op(a) diag(weights) op(a)ᵀ: with T, that is
 // aᵀWa. Nil weights are ones.
 func Syrk(c, a Matrix, ta Trans, weights []float64) {

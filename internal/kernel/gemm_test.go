@@ -32,7 +32,6 @@ func fencedFactor(rng *rand.Rand, rows, cols int, t Trans) (Matrix, func(i, j in
 
 func TestGemm(t *testing.T) {
 	atEachLevel(t, func(t *testing.T, rng *rand.Rand) {
-		var packed Packed
 		for _, shape := range gemmShapes() {
 			for _, trans := range [][2]Trans{{N, N}, {N, T}, {T, N}, {T, T}} {
 				m, n, k, ta, tb := shape[0], shape[1], shape[2], trans[0], trans[1]
@@ -48,14 +47,12 @@ func TestGemm(t *testing.T) {
 					return 2*sum - 3*old
 				})
 
-				first := rng.IntN(n/PackedAlign+1) * PackedAlign
-				c = newFenced(rng, m, rng.IntN(n-first+1))
+				c = newFenced(rng, m, n)
 				for i := range m {
 					Fill(c.Row(i), math.NaN())
 				}
-				packed.Pack(b, tb)
-				c.expect(t, "packed, "+what, func() { GemmPacked(c.Matrix, 1, a, ta, packed.Columns(first, first+c.Cols), 0) },
-					func(i, j int, _ float64) float64 { return ab.Row(i)[first+j] })
+				c.expect(t, "over NaN, "+what, func() { Gemm(c.Matrix, 1, a, ta, b, tb, 0) },
+					func(i, j int, _ float64) float64 { return ab.Row(i)[j] })
 			}
 		}
 	})

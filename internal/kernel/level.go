@@ -1,11 +1,3 @@
-// Package kernel holds the hot loops. Each has vector code for AVX2 and AVX-512,
-// chosen at run time, and a twin in plain Go for other CPUs and the purego tag.
-//
-// Large calls use all cores and small ones do not. The result has the same bits
-// either way. Lengths are the caller's responsibility: a vector that is too short
-// panics, and so do matrices whose shapes do not match. A destination may not
-// overlap another argument unless its function says so. Slices that are passed in
-// escape to the heap.
 package kernel
 
 import "os"

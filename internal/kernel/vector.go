@@ -3,46 +3,9 @@ package kernel
 import (
 	"math"
 	"slices"
+
+	"github.com/orthant-opt/orthant/internal/scalar"
 )
-
-// Resize returns a slice of length n that reuses x's memory if it can. Its
-// contents are unspecified.
-func Resize[T any](x []T, n int) []T {
-	if cap(x) < n {
-		return make([]T, n)
-	}
-	return x[:n]
-}
-
-// ResizeAll applies [Resize] to each vector.
-func ResizeAll(n int, vectors ...*[]float64) {
-	for _, v := range vectors {
-		*v = Resize(*v, n)
-	}
-}
-
-// EntryOr returns v[i], or else the value that a nil v stands for.
-func EntryOr(v []float64, i int, otherwise float64) float64 {
-	if v == nil {
-		return otherwise
-	}
-	return v[i]
-}
-
-// Pick sets dst[k] = src[index[k]].
-func Pick(dst, src []float64, index []int) {
-	dst = dst[:len(index)]
-	for k, i := range index {
-		dst[k] = src[i]
-	}
-}
-
-// Fill sets every entry of dst to v.
-func Fill(dst []float64, v float64) {
-	for i := range dst {
-		dst[i] = v
-	}
-}
 
 // Dot returns xᵀy.
 func Dot(x, y []float64) float64 {
@@ -95,6 +58,16 @@ func Norm2(x []float64) float64 {
 	return largest * math.Sqrt(sum)
 }
 
+// Shrink sets dst to x, shortened by threshold in the Euclidean norm, or to zero if x
+// is no longer than that. It is the proximal map of threshold·‖x‖₂. dst may be x.
+func Shrink(dst, x []float64, threshold float64) {
+	if norm := Norm2(x); norm <= threshold {
+		clear(dst[:len(x)])
+	} else {
+		Scale(dst, 1-threshold/norm, x)
+	}
+}
+
 // NormInf returns max|x|, which is NaN if an entry is.
 func NormInf(x []float64) float64 {
 	return blas().normInf.reduce(x, x, blas().normInf)
@@ -105,32 +78,7 @@ func FirstNotFinite(x []float64) int {
 	if blas().timesZero.reduce(x, x, blas().sum) == 0 {
 		return -1
 	}
-	return slices.IndexFunc(x, func(v float64) bool { return v*0 != 0 })
-}
-
-// SparseDot returns Σ values[k]·x[index[k]].
-func SparseDot(index []int32, values, x []float64) float64 {
-	// Gather instructions are no faster than this on most CPUs, and check no bounds.
-	var s0, s1, s2, s3 float64
-	values = prefix(values, len(index))
-	for ; len(index) >= 4 && len(values) >= 4; index, values = index[4:], values[4:] {
-		s0 += values[0] * x[index[0]]
-		s1 += values[1] * x[index[1]]
-		s2 += values[2] * x[index[2]]
-		s3 += values[3] * x[index[3]]
-	}
-	for k, j := range index {
-		s0 += values[k] * x[j]
-	}
-	return (s0 + s1) + (s2 + s3)
-}
-
-// SparseAxpy adds alpha·values[k] to dst[index[k]], for distinct indices.
-func SparseAxpy(dst []float64, alpha float64, index []int32, values []float64) {
-	values = prefix(values, len(index))
-	for k, j := range index {
-		dst[j] += alpha * values[k]
-	}
+	return slices.IndexFunc(x, func(v float64) bool { return !scalar.IsFinite(v) })
 }
 
 // elementaryCost is about the time of one exp or log, in multiply-adds.

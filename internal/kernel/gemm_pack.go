@@ -1,7 +1,5 @@
 package kernel
 
-import "github.com/orthant-opt/orthant/internal/parallel"
-
 // A factor is one side of a product, laid so that entry (i, j) of the result is
 // the product of line i of the left factor with line j of the right one.
 //
@@ -13,8 +11,6 @@ type factor struct {
 	source       Matrix // its rows are the lines; with T, its columns
 	trans        Trans
 	weights      []float64 // if not nil, multiply each line entrywise
-	packed       []float64 // if not nil, all slabs, in place of source
-	slabSize     int       // the distance between slabs in packed
 }
 
 func newFactor(a Matrix, t Trans) factor {
@@ -45,11 +41,8 @@ func (f *factor) panelSize() int { return f.slabDepth()*blas().width + 8 }
 // packedSize returns the room that one slab of so many lines takes.
 func (f *factor) packedSize(lines int) int { return ceilDiv(lines, blas().width) * f.panelSize() }
 
-// panels returns lines [i0, i1) of a slab, packing them into room if need be.
+// panels packs lines [i0, i1) of a slab into room, and returns the part that they fill.
 func (f *factor) panels(room []float64, slab, i0, i1 int) []float64 {
-	if f.packed != nil {
-		return f.packed[slab*f.slabSize+f.packedSize(i0):]
-	}
 	p0, p1 := f.slabBounds(slab)
 	room, size := prefix(room, f.packedSize(i1-i0)), f.panelSize()
 	if f.trans == T {
@@ -95,49 +88,4 @@ func packColumns(dst []float64, panelSize int, a Matrix) {
 			clear(line[copy(line, a.Row(p)[j:]):])
 		}
 	}
-}
-
-// Packed is a copy of the right factor of a product in the order that
-// [GemmPacked] reads it, for use in many products. It is valid at the level at
-// which it was packed, and safe for concurrent products.
-type Packed struct {
-	factor
-	level Level
-}
-
-// PackedAlign divides the first column of every [Packed.Columns].
-const PackedAlign = maxWidth
-
-// Pack sets p to op(b), reusing its memory if it can.
-func (p *Packed) Pack(b Matrix, tb Trans) {
-	f := newFactor(b, !tb)
-	*p = Packed{level: level, factor: factor{lines: f.lines, depth: f.depth, slabSize: f.packedSize(f.lines), packed: p.packed}}
-	p.packed = Resize(p.packed, f.slabs()*p.slabSize)
-	tasks := f.slabs() * ceilDiv(f.lines, blockCols)
-	if workers := parallel.Workers(f.lines * f.depth); workers > 1 {
-		to, from := *p, f
-		parallel.For(tasks, workers, func(_, task int) { to.packBlock(&from, task) })
-		return
-	}
-	for task := range tasks {
-		p.packBlock(&f, task)
-	}
-}
-
-func (p *Packed) packBlock(f *factor, task int) {
-	slab, j := task%f.slabs(), task/f.slabs()*blockCols
-	f.panels(p.packed[slab*p.slabSize+p.packedSize(j):], slab, j, min(j+blockCols, f.lines))
-}
-
-// Columns returns the view of columns [j0, j1), where j0 is a multiple of
-// [PackedAlign].
-func (p Packed) Columns(j0, j1 int) Packed {
-	if j0 < 0 || j0 > j1 || j1 > p.lines || j0%PackedAlign != 0 {
-		panic("kernel: bad range of packed columns")
-	}
-	if p.depth > 0 {
-		p.packed = p.packed[p.packedSize(j0):]
-	}
-	p.lines = j1 - j0
-	return p
 }

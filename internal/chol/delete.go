@@ -6,17 +6,6 @@ import (
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
-// Append grows a factor by one row and column, in O(n²). All rows of l but the
-// last hold the factor so far; the last holds the new row of A, and becomes that
-// of L. It reports false if the larger matrix is not positive definite to working
-// precision, and the smaller factor is then still good.
-func Append(l kernel.Matrix) bool {
-	last := l.Rows - 1
-	row := l.Row(last)[:last+1]
-	Forward(l, row[:last])
-	return setDiagonal(row)
-}
-
 // Delete turns l into the factor of A without row and column k, in O(n²), and
 // returns it as the view of l that is one smaller.
 //
