@@ -12,7 +12,7 @@ import (
 	"github.com/orthant-opt/orthant/linop"
 )
 
-// maxExpanded is the most entries that are stored to make a matrix of an operator.
+// maxExpanded is the most entries that are stored to make a matrix of a low-rank factor.
 const maxExpanded = 1 << 22
 
 // curvature is P in the forms that the Newton systems can use. At most one of
@@ -26,40 +26,40 @@ type curvature struct {
 	operator linop.Operator
 }
 
-func curvatureOf(q linop.Operator, n int) curvature {
+func curvatureOf(p linop.Operator, n int) curvature {
 	c := curvature{diagonal: make([]float64, n), separate: make([]float64, n)}
-	switch q := q.(type) {
+	switch p := p.(type) {
 	case nil:
 	case linop.Identity:
 		kernel.Fill(c.separate, 1)
 	case linop.Diagonal:
-		copy(c.separate, q)
+		copy(c.separate, p)
 	case linop.Matrix:
-		c.setMatrix(q)
+		c.setMatrix(p)
 	case *linop.LowRank:
-		if slices.ContainsFunc(q.Diagonal, func(d float64) bool { return d < 0 }) {
-			c.setOperator(q) // which the factor may still make convex
+		if slices.ContainsFunc(p.Diagonal, func(d float64) bool { return d < 0 }) {
+			c.setOperator(p) // which the factor may still make convex
 			break
 		}
-		copy(c.separate, q.Diagonal)
-		if f, ok := q.Factor.(linop.Matrix); ok {
+		copy(c.separate, p.Diagonal)
+		if f, ok := p.Factor.(linop.Matrix); ok {
 			c.factor = f.Transposed()
-		} else if _, k := q.Factor.Dims(); k*max(n, k) <= maxExpanded {
-			c.factor = columnsOf(q.Factor)
+		} else if _, k := p.Factor.Dims(); k*max(n, k) <= maxExpanded {
+			c.factor = columnsOf(p.Factor)
 		} else {
-			c.setOperator(&linop.LowRank{Factor: q.Factor})
+			c.setOperator(&linop.LowRank{Factor: p.Factor})
 			break
 		}
 		c.factor.ColumnSquares(c.diagonal, nil, nil)
 	default:
-		c.setOperator(q)
+		c.setOperator(p)
 	}
 	kernel.Axpy(c.diagonal, 1, c.separate)
 	return c
 }
 
-func (c *curvature) setMatrix(q linop.Matrix) {
-	r, coupled := operand.RowsOf(q), false
+func (c *curvature) setMatrix(p linop.Matrix) {
+	r, coupled := operand.RowsOf(p), false
 	for i := range c.diagonal {
 		index, values := r.Raw(i)
 		for k, j := range index {
@@ -71,7 +71,7 @@ func (c *curvature) setMatrix(q linop.Matrix) {
 		}
 	}
 	if coupled {
-		c.matrix = q
+		c.matrix = p
 	} else {
 		c.diagonal, c.separate = c.separate, c.diagonal
 	}
@@ -79,11 +79,11 @@ func (c *curvature) setMatrix(q linop.Matrix) {
 
 // setOperator expands a small operator. Of a large one it estimates the mean of
 // the diagonal, as vᵀPv/n for random signs v.
-func (c *curvature) setOperator(q linop.Operator) {
-	const probes = 4
+func (c *curvature) setOperator(p linop.Operator) {
+	const probes, small = 4, 1 << 18
 	n := len(c.diagonal)
-	if n*n <= maxExpanded/16 {
-		c.matrix = columnsOf(q)
+	if n*n <= small {
+		c.matrix = columnsOf(p)
 		for j := range n {
 			c.diagonal[j] = c.matrix.At(j, j)
 		}
@@ -95,11 +95,11 @@ func (c *curvature) setOperator(q linop.Operator) {
 		for j := range v {
 			v[j] = float64(2*rng.IntN(2) - 1)
 		}
-		q.Apply(c.diagonal, v)
+		p.Apply(c.diagonal, v)
 		trace += kernel.Dot(v, c.diagonal) / probes
 	}
 	kernel.Fill(c.diagonal, trace/float64(n))
-	c.operator = q
+	c.operator = p
 }
 
 // validate refuses a negative diagonal. If thorough, it also tests symmetry and convexity.

@@ -22,7 +22,8 @@ func choleskyCost(n int) float64 {
 // enlarged as little as lets the factorization through.
 func factorDense(l *kernel.Matrix, n int, fill func(row []float64, i int)) {
 	l.Resize(n, n)
-	for boost := 0.0; boost < 1e3; boost = max(100*boost, 1e-14) {
+	const leastBoost, mostBoost = 1e-14, 1e3
+	for boost := 0.0; boost < mostBoost; boost = max(100*boost, leastBoost) {
 		for i := range n {
 			fill(l.Row(i), i)
 			l.Row(i)[i] *= 1 + boost
@@ -46,7 +47,7 @@ type variableSpace struct {
 }
 
 func (*variableSpace) cost(s *system) float64 {
-	if s.q.operator != nil {
+	if s.p.operator != nil {
 		return inf
 	}
 	if s.g.IsDense() {
@@ -64,10 +65,10 @@ func (f *variableSpace) factor(s *system) {
 	f.listChanges(s)
 	f.applyChanges(s)
 	factorDense(&f.factored, s.n, func(row []float64, j int) {
-		if s.q.matrix == nil {
+		if s.p.matrix == nil {
 			copy(row[:j+1], f.gram.Row(j))
 		} else {
-			s.q.matrix.Row(row, j)
+			s.p.matrix.Row(row, j)
 			kernel.Axpy(row[:j+1], 1, f.gram.Row(j)[:j+1])
 		}
 		row[j] += s.diagonal[j]
@@ -87,7 +88,10 @@ func (f *variableSpace) listChanges(s *system) {
 			held = w
 		}
 	}
-	if f.updated += len(f.changed); !f.built || 3*len(f.changed) > 2*len(s.active) || f.updated > 8*len(s.active) || removed > held {
+	const maxTurnover = 8 // changes for each active row
+	f.updated += len(f.changed)
+	dearer, inexact := 3*len(f.changed) > 2*len(s.active), f.updated > maxTurnover*len(s.active) || removed > held
+	if !f.built || dearer || inexact {
 		f.gram.Resize(s.n, s.n)
 		clear(f.gram.Data)
 		f.built, f.updated, f.included, f.changed = true, 0, zeros(f.included, len(s.weight)), append(f.changed[:0], s.active...)
@@ -144,7 +148,7 @@ type rowSpace struct {
 
 func (f *rowSpace) cost(s *system) float64 {
 	cost := choleskyCost(len(s.active))
-	if s.q.coupled() || cost == inf {
+	if s.p.coupled() || cost == inf {
 		return inf
 	}
 	if s.g.IsDense() {

@@ -1,6 +1,6 @@
 // Package pmm solves convex quadratic programs with piecewise-linear terms,
 //
-//	minimize    cᵀx + ½xᵀPx + Σᵢ(Cx + d)₊ + ‖Dx‖₁
+//	minimize    Qᵀx + ½xᵀPx + Σᵢ(Cx + d)₊ + ‖Dx‖₁
 //	subject to  l ≤ Mx ≤ u  and  Lower ≤ x ≤ Upper,
 //
 // to many digits and with no slack variables: quantile regression, linear support
@@ -25,8 +25,8 @@
 // # Verdicts
 //
 // [orthant.Optimal] means that x is in its box, and that these are within the
-// tolerance: each constraint's violation, relative to its own terms; each entry of
-// c + Px + Mᵀy + z, relative to its own terms; and the duality gap, relative to
+// tolerance: each constraint's violation, relative to its bound or its own terms; each entry of
+// Q + Px + Mᵀy + z, relative to its own terms; and the duality gap, relative to
 // the objective. [orthant.Infeasible] and [orthant.Unbounded] come with a checked
 // [Solver.Ray].
 package pmm

@@ -42,7 +42,7 @@ type engine struct {
 	interior interior
 	sieve    sieve
 	face     face
-	audit    auditor
+	checker  checker
 	g, px    []float64
 }
 
@@ -58,25 +58,26 @@ func (e *engine) reset(d *model, w *watch, tolerance float64) {
 	e.inner.reset(d, &e.system)
 	e.inner.sieve = &e.sieve
 	e.face.reset(d)
-	e.audit.reset(d)
+	e.checker.reset(d)
 }
 
 // solve leaves its result in e.best. It returns Infeasible or Unbounded if it has
-// proved one of them, and otherwise Unsolved.
+// proved one of them, and otherwise Unsolved. Each stage runs only if those before
+// it have not met the tolerance.
 func (e *engine) solve(warm bool) orthant.Status {
 	// The more soft rows there are for each variable, the fewer of them need to be
 	// active to give a good Newton step.
 	penalty := coldPenalty * scalar.Clamp(float64(e.soft)/float64(e.n)/tall, 1, fastGrowth)
 	if warm {
 		e.offer(e.x, e.y, false)
-		e.jump()
-		penalty = scalar.Clamp(warmTrust/e.error(), penalty, warmPenalty)
+		e.stepBetweenFaces()
+		penalty = scalar.Clamp(warmTrust/e.leastError(), penalty, warmPenalty)
 	}
 	e.multiplierMethod(penalty, true)
-	if e.open() {
+	if e.unfinished() {
 		e.followPath()
 	}
-	if e.open() {
+	if e.unfinished() {
 		if verdict := e.diagnose(); verdict != orthant.Unsolved {
 			return verdict
 		}
@@ -86,22 +87,22 @@ func (e *engine) solve(warm bool) orthant.Status {
 	if !e.judged {
 		e.offer(e.x, e.y, false)
 	}
-	if e.error() > exact && !e.watch.Interrupted() {
+	if e.leastError() > exact && !e.watch.Interrupted() {
 		e.polish()
 	}
 	return orthant.Unsolved
 }
 
-// error returns the worst measure in the best certificate so far.
-func (e *engine) error() float64 {
+// leastError returns the worst measure in the best certificate so far.
+func (e *engine) leastError() float64 {
 	if !e.judged {
 		return inf
 	}
 	return e.best.certificate.Worst()
 }
 
-// open reports whether the solve has to go on.
-func (e *engine) open() bool { return e.error() > e.tolerance && !e.watch.Interrupted() }
+// unfinished reports whether the solve has to go on.
+func (e *engine) unfinished() bool { return e.leastError() > e.tolerance && !e.watch.Interrupted() }
 
 // offer judges a point, keeps it if it is the best so far, and returns its error.
 // With snap, a variable goes exactly onto a kink that holds it.
@@ -117,12 +118,12 @@ func (e *engine) offer(x, y []float64, snap bool) float64 {
 	}
 	e.confine(c.x)
 	e.total(c.multipliers, y)
-	if e.judged && kernel.FirstNotFinite(c.x)+kernel.FirstNotFinite(c.multipliers) != -2 {
+	if e.judged && max(kernel.FirstNotFinite(c.x), kernel.FirstNotFinite(c.multipliers)) >= 0 {
 		return inf
 	}
 	c.certificate = e.judge(c.x, c.multipliers)
 	worst := c.certificate.Worst()
-	if worst <= e.error() {
+	if worst <= e.leastError() {
 		e.best, e.trial, e.judged = e.trial, e.best, true
 	}
 	return worst

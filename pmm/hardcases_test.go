@@ -63,13 +63,13 @@ func TestLooseBoundsDoNotLoosenTheVerdict(t *testing.T) {
 func TestInfeasible(t *testing.T) {
 	unit := linop.Identity(2)
 	for name, p := range map[string]pmm.Problem{
-		"with a descent ray":   {Q: vec{0, -1}, M: matrix(2, 1, 0, 1, 0), RowLower: vec{-inf, 2}, RowUpper: vec{1, inf}},
-		"along a descent ray":  {Q: vec{-1, -1}, M: matrix(2, 1, -1, 1, -1), RowLower: vec{-inf, 2}, RowUpper: vec{1, inf}},
-		"beside a large row":   {P: unit, M: matrix(2, 1, 0, 1, 0, 0, 1), RowLower: vec{-inf, 0.01, 1e6}, RowUpper: vec{0, inf, inf}},
-		"equations that clash": {P: unit, M: matrix(2, 1, 1, 1, 1), RowLower: vec{2, 3}, RowUpper: vec{2, 3}},
-		"empty row":            {P: unit, M: matrix(2, 1, 1, 0, 0), RowLower: vec{2, 1}, RowUpper: vec{2, 1}},
-		"empty row in tiny units": {P: unit, M: matrix(2, 1e-20, 1e-20, 0, 0), RowLower: vec{2e-20, 1e-20}},
-		"far from the origin": {Q: vec{1, 1}, M: matrix(2, 1, -1, 1, -1), RowLower: vec{1, -inf}, RowUpper: vec{inf, 0}, Lower: vec{1e7, 0}},
+		"with a descent ray":       {Q: vec{0, -1}, M: matrix(2, 1, 0, 1, 0), RowLower: vec{-inf, 2}, RowUpper: vec{1, inf}},
+		"along a descent ray":      {Q: vec{-1, -1}, M: matrix(2, 1, -1, 1, -1), RowLower: vec{-inf, 2}, RowUpper: vec{1, inf}},
+		"beside a large row":       {P: unit, M: matrix(2, 1, 0, 1, 0, 0, 1), RowLower: vec{-inf, 0.01, 1e6}, RowUpper: vec{0, inf, inf}},
+		"equations that clash":     {P: unit, M: matrix(2, 1, 1, 1, 1), RowLower: vec{2, 3}, RowUpper: vec{2, 3}},
+		"empty row":                {P: unit, M: matrix(2, 1, 1, 0, 0), RowLower: vec{2, 1}, RowUpper: vec{2, 1}},
+		"empty row in tiny units":  {P: unit, M: matrix(2, 1e-20, 1e-20, 0, 0), RowLower: vec{2e-20, 1e-20}},
+		"far from the origin":      {Q: vec{1, 1}, M: matrix(2, 1, -1, 1, -1), RowLower: vec{1, -inf}, RowUpper: vec{inf, 0}, Lower: vec{1e7, 0}},
 		"far out on a descent ray": {Q: vec{-1, -1}, M: matrix(2, 1, -1, 1, -1), RowLower: vec{1, -inf}, RowUpper: vec{inf, 0}, Lower: vec{1e8, 0}},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -12,6 +12,11 @@ import (
 // steps hardly depends on the problem, so it takes over where the active set
 // does not settle.
 //
+// Package internal/interior is the same family of method, for cones. This one needs
+// no slack variables and shares the engine's dense, low-rank and iterative systems,
+// where that one has only a sparse factor. In about as many steps, it is 7 times as
+// fast on a dense quantile regression of 20,000 × 50, and 20 times at 2,000 × 300.
+//
 // The distance of an entry from a kink is written t − at = above − below, and
 // each finite slope is a side: a pair whose product is driven to zero.
 type interior struct {
@@ -48,30 +53,44 @@ func (e *engine) fullFactorCost() float64 {
 // followPath offers the points of Mehrotra's predictor and corrector, until one
 // is optimal or they stop improving.
 func (e *engine) followPath() {
-	const maxSteps, maxIdle = 300, 20
+	const (
+		maxSteps, maxIdle = 300, 20
+		exhausted         = 1e-18 // a mean product whose fall is no progress
+		progress          = 0.8   // of the residual
+	)
 	p := &e.interior
 	p.start(e)
 	leastMean, leastResidual := inf, inf
-	for step, idle := 0, 0; step < maxSteps && idle < maxIdle && e.open() && e.watch.Next(); step, idle = step+1, idle+1 {
+	for step, idle := 0, 0; step < maxSteps && idle < maxIdle && e.unfinished() && e.watch.Next(); step, idle = step+1, idle+1 {
 		mean, residual := p.linearize()
 		if math.IsNaN(mean + residual) {
 			return
 		}
-		if mean < leastMean/2 && mean > 1e-18 {
+		if mean < leastMean/2 && mean > exhausted {
 			idle, leastMean = 0, mean
 		}
-		if residual < 0.8*leastResidual {
+		if residual < progress*leastResidual {
 			idle, leastResidual = 0, residual
 		}
-		p.aim(0, 0)
-		primal, dual := p.lengths(1)
-		ratio := p.meanAfter(primal, dual) / mean
-		p.aim(mean*scalar.Clamp(ratio*ratio*ratio, 1e-6, 1), min(1, 100*primal, 100*dual))
-		primal, dual = p.lengths(0.995)
-		p.relax()
-		p.move(primal, dual)
+		p.step(mean)
 		e.offer(p.x, p.y, false)
 	}
+}
+
+// step takes the predictor, and moves along the corrector.
+func (p *interior) step(mean float64) {
+	const (
+		leastCentering = 1e-6
+		trusted        = 100 // a predictor shorter than 1/trusted gets less of a correction
+		toBoundary     = 0.995
+	)
+	p.aim(0, 0)
+	primal, dual := p.lengths(1)
+	ratio := p.meanAfter(primal, dual) / mean
+	p.aim(mean*scalar.Clamp(ratio*ratio*ratio, leastCentering, 1), min(1, trusted*primal, trusted*dual))
+	primal, dual = p.lengths(toBoundary)
+	p.relax()
+	p.move(primal, dual)
 }
 
 // start takes the least-squares point, and gives every side room.
@@ -84,19 +103,25 @@ func (p *interior) start(e *engine) {
 		*v = zeros(*v, e.m+e.n)
 	}
 	p.x, p.dx, p.top, p.sides = zeros(p.x, e.n), zeros(p.dx, e.n), zeros(p.top, e.n), p.sides[:0]
+	p.openSides(p.leastSquares())
+}
 
+// leastSquares moves x to where the entries are nearest to their kinks. It returns the
+// sizes that the excesses and the multipliers should start with.
+func (p *interior) leastSquares() (primal, dual float64) {
+	const proximal = 1e-6
 	for i, k := range p.kinks { // a far bound says little about the solution
 		if p.weight[i], p.target[i] = 1, k.at; k.hard() && math.IsInf(k.slope(k.at), 0) {
 			p.weight[i] = 1 / (1 + k.at*k.at)
 		}
 	}
 	copy(p.g, p.c)
-	p.factor(1e-6)
+	p.factor(proximal)
 	p.direct()
 	copy(p.x, p.dx)
 	p.lift(p.t, p.x)
-	primal, dual := 1.0, 1.0
-	var slacks sample
+	primal, dual = 1, 1
+	var slacks histogram
 	for i, k := range p.kinks {
 		if r := p.t[k.entry] - k.at; math.IsInf(k.slope(r), 0) {
 			primal = max(primal, math.Abs(r))
@@ -105,7 +130,11 @@ func (p *interior) start(e *engine) {
 		}
 		dual = max(dual, math.Abs(p.dy[i]))
 	}
-	primal = max(primal, slacks.median(0))
+	return max(primal, slacks.median(0)), dual
+}
+
+// openSides lists the sides, each with at least the given excess, and sets y between them.
+func (p *interior) openSides(primal, dual float64) {
 	for i, k := range p.kinks {
 		r := p.t[k.entry] - k.at
 		above := side{kink: i, sign: 1, excess: max(r, 0) + primal}
@@ -177,6 +206,7 @@ func (p *interior) aim(center, correction float64) {
 
 // direct solves for dx and dy, given the gradient g, the weights and the targets.
 func (p *interior) direct() {
+	const accuracy = 1e-13
 	clear(p.mixed) // the weighted mean of an entry's targets
 	for i, k := range p.kinks {
 		if p.weight[i] > 0 {
@@ -186,7 +216,7 @@ func (p *interior) direct() {
 	for j, g := range p.g {
 		p.top[j] = p.summed[p.m+j]*p.mixed[p.m+j] - g
 	}
-	p.system.solve(p.dx, p.dt[:p.m], p.top, p.mixed[:p.m], 1e-13)
+	p.system.solve(p.dx, p.dt[:p.m], p.top, p.mixed[:p.m], accuracy)
 	for i, k := range p.kinks {
 		switch {
 		case k.entry >= p.m:
@@ -225,14 +255,14 @@ func (p *interior) meanAfter(primal, dual float64) (mean float64) {
 	return mean
 }
 
-// relax weakens a proximal term that keeps the step from removing a residual.
+// relax weakens a proximal term that would leave over 1/share of a residual after the step.
 func (p *interior) relax() {
-	const least = 1e-17
-	if p.primalProximal*kernel.NormInf(p.dx) > kernel.NormInf(p.g)/10 {
-		p.primalProximal = max(p.primalProximal/5, least)
+	const least, factor, share = 1e-17, 5, 10
+	if p.primalProximal*kernel.NormInf(p.dx) > kernel.NormInf(p.g)/share {
+		p.primalProximal = max(p.primalProximal/factor, least)
 	}
-	if p.setResiduals(); p.dualProximal*kernel.NormInf(p.dy) > kernel.NormInf(p.target)/10 {
-		p.dualProximal = max(p.dualProximal/5, least)
+	if p.setResiduals(); p.dualProximal*kernel.NormInf(p.dy) > kernel.NormInf(p.target)/share {
+		p.dualProximal = max(p.dualProximal/factor, least)
 	}
 }
 

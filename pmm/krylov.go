@@ -36,8 +36,8 @@ type krylov struct {
 	built        bool
 	active, free []int // of the reduced system
 	reduced      *system
-	direct       method // nil if there is no factor
-	q            curvature
+	direct       method    // nil if there is no factor
+	p            curvature // zero
 	weights, v   []float64
 }
 
@@ -47,8 +47,8 @@ func (f *krylov) factor(s *system) {
 	f.first = kernel.Resize(f.first, s.n)
 	for j, d := range s.diagonal {
 		f.first[j] = d
-		if s.q.coupled() {
-			f.first[j] += s.q.diagonal[j] - s.q.separate[j]
+		if s.p.coupled() {
+			f.first[j] += s.p.diagonal[j] - s.p.separate[j]
 		}
 	}
 	if f.wanted && s.work >= f.retry {
@@ -93,8 +93,8 @@ func (f *krylov) restrict(s *system) {
 	if f.reduced == nil {
 		f.reduced = new(system)
 	}
-	f.q = curvatureOf(nil, len(f.free))
-	f.reduced.reset(operand.RowsOf(submatrix(s.g.Matrix, f.active, f.free)), &f.q, s.watch)
+	f.p = curvatureOf(nil, len(f.free))
+	f.reduced.reset(operand.RowsOf(submatrix(s.g.Matrix, f.active, f.free)), &f.p, s.watch)
 }
 
 // factorReduced factors the reduced system, unless its factor is still that of

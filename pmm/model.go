@@ -24,7 +24,8 @@ func (k *kink) hard() bool     { return k.min == -inf || k.max == inf }
 
 // far reports whether a kink is a bound that is probably meant as none.
 func (k *kink) far() bool {
-	return math.Abs(k.at) >= 1e15 && k.slope(-k.at) == 0
+	const huge = 1e15
+	return math.Abs(k.at) >= huge && k.slope(-k.at) == 0
 }
 
 // holds reports whether a multiplier is strictly between the slopes, which at a

@@ -15,7 +15,7 @@ import (
 func (e *engine) multiplierMethod(penalty float64, impatient bool) {
 	const maxIdle = 30 // rounds that do not halve the error
 	weight, before, pathStep := proximalRatio, e.system.work, 0.0
-	for idle, record := 0, inf; e.open() && idle < maxIdle; idle++ {
+	for idle, record := 0, inf; e.unfinished() && idle < maxIdle; idle++ {
 		if impatient && e.outOfPatience(e.system.work-before, &pathStep) {
 			return
 		}
@@ -50,7 +50,8 @@ func (e *engine) outOfPatience(work float64, pathStep *float64) bool {
 	if e.soft > 0 {
 		steps = softPatience
 	}
-	passes := 4 * e.passCost()
+	const passesPerStep = 4 // of the interior method
+	passes := passesPerStep * e.passCost()
 	if *pathStep == 0 && work > steps*passes {
 		*pathStep = passes + e.fullFactorCost()
 	}
@@ -67,10 +68,11 @@ func balance(x, y []float64) float64 {
 // growth returns the factor by which the penalty rises after a round. A larger
 // penalty takes fewer rounds, with more Newton steps in each.
 func growth(steps int) float64 {
+	const few, some = 4, 12
 	switch {
-	case steps <= 4:
+	case steps <= few:
 		return fastGrowth
-	case steps <= 12:
+	case steps <= some:
 		return steadyGrowth
 	}
 	return slowGrowth

@@ -7,7 +7,7 @@ import (
 
 // A subproblem is one round's function of the move δ from the iterate x:
 //
-//	cᵀ(x+δ) + ½(x+δ)ᵀQ(x+δ) + ½·proximal·‖δ‖² + Σ smoothed kinks.
+//	cᵀ(x+δ) + ½(x+δ)ᵀP(x+δ) + ½·proximal·‖δ‖² + Σ smoothed kinks.
 //
 // A kink with multiplier y and penalty β is smoothed to have the slope
 // clamp(u, min, max), with u = y + β(t − at). It is active where u is not clamped.
@@ -24,7 +24,7 @@ type subproblem struct {
 	g          []float64 // the gradient
 
 	slope, change, weight, dt []float64 // by entry
-	dx, qdx, scratch          []float64
+	dx, pdx, scratch          []float64
 	search                    lineSearch
 }
 
@@ -32,7 +32,7 @@ func (s *subproblem) reset(d *model, sys *system) {
 	s.model, s.system = d, sys
 	s.penalty, s.u = kernel.Resize(s.penalty, len(d.kinks)), kernel.Resize(s.u, len(d.kinks))
 	kernel.ResizeAll(d.m+d.n, &s.slope, &s.change, &s.weight, &s.dt)
-	kernel.ResizeAll(d.n, &s.moved, &s.g, &s.dx, &s.qdx, &s.scratch)
+	kernel.ResizeAll(d.n, &s.moved, &s.g, &s.dx, &s.pdx, &s.scratch)
 }
 
 // center starts a round at (x, y).
@@ -103,7 +103,7 @@ func (s *subproblem) slopes(y []float64) {
 // solved well enough for the round.
 func (s *subproblem) minimize(limit int) (steps int, solved bool) {
 	for steps < limit && !solved && !s.system.watch.Interrupted() {
-		if rows := s.keep(); rows > 0 {
+		if rows := s.sieveSize(); rows > 0 {
 			var taken int
 			taken, solved = s.sieve.minimize(s, rows, limit-steps)
 			steps += taken
@@ -132,11 +132,11 @@ func (s *subproblem) step() (solved bool) {
 // how many times a kink became or ceased to be active on the way.
 func (s *subproblem) advance() (length float64, crossed int) {
 	s.lift(s.dt, s.dx)
-	s.p.apply(s.qdx, s.dx)
-	kernel.Axpy(s.qdx, s.proximal, s.dx)
-	length, crossed = s.search.minimum(s, kernel.Dot(s.g, s.dx), kernel.Dot(s.dx, s.qdx))
+	s.p.apply(s.pdx, s.dx)
+	kernel.Axpy(s.pdx, s.proximal, s.dx)
+	length, crossed = s.search.minimum(s, kernel.Dot(s.g, s.dx), kernel.Dot(s.dx, s.pdx))
 	kernel.Axpy(s.moved, length, s.dx)
-	kernel.Axpy(s.g, length, s.qdx)
+	kernel.Axpy(s.g, length, s.pdx)
 	for i := range s.u {
 		s.u[i] += length * s.penalty[i] * s.dt[s.kinks[i].entry]
 	}

@@ -24,14 +24,15 @@ func (e *engine) polish() {
 	e.solveFace()
 }
 
-// jump goes from face to face while the changes between them shrink quickly,
+// stepBetweenFaces goes from face to face while the changes between them shrink quickly,
 // which is the primal-dual active set method. Near a solution it needs fewer
 // factorizations than a line search does, since a step may cross any number of kinks.
-func (e *engine) jump() {
+func (e *engine) stepBetweenFaces() {
 	clear(e.face.holds)
-	for last := 3 * len(e.kinks); e.open(); {
+	const shrink = 3
+	for last := shrink * len(e.kinks); e.unfinished(); {
 		changed := e.guessFace()
-		if changed == 0 || 3*changed > last || !e.watch.Next() {
+		if changed == 0 || shrink*changed > last || !e.watch.Next() {
 			break
 		}
 		last = changed
@@ -69,7 +70,7 @@ func (e *engine) guessFace() (changed int) {
 // solveFace moves the iterate to the solution of the face's equations, and offers
 // it. Each step is a round of the method of multipliers, all with one factor.
 func (e *engine) solveFace() {
-	const steps = 3
+	const steps, accuracy = 3, 1e-6
 	f := &e.face
 	e.system.factor(f.weight, balance(e.x, e.y)/maxPenalty)
 	e.total(e.multipliers, e.y)
@@ -85,7 +86,7 @@ func (e *engine) solveFace() {
 		for j, g := range e.g {
 			f.top[j] = f.weight[e.m+j]*f.target[e.m+j] - g
 		}
-		e.system.solve(f.dx, f.changes[:e.m], f.top, f.target[:e.m], 1e-6)
+		e.system.solve(f.dx, f.changes[:e.m], f.top, f.target[:e.m], accuracy)
 		for j, d := range f.dx {
 			e.x[j] += d
 			f.changes[e.m+j] = f.weight[e.m+j] * (d - f.target[e.m+j])

@@ -39,7 +39,7 @@ type Problem struct {
 	// solve goes on until its certificate is within the tolerance. It receives a
 	// point within the box, and multipliers as [Solver.Multipliers] describes them. It
 	// may repair x in place, and the point so repaired is the one returned. It
-	// must not keep the slices.
+	// must not keep the slices. With it, P is trusted to be convex.
 	Certify func(x, y, z []float64) orthant.Certificate
 }
 

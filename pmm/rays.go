@@ -76,13 +76,13 @@ func (e *engine) leastViolation() (x []float64, feasible bool) {
 			e.ray = y
 			return orthant.Certificate{}
 		}
-		if feasible = e.audit.certify(x, multipliers).PrimalResidual <= tolerance; feasible {
+		if feasible = e.checker.certify(x, multipliers).PrimalResidual <= tolerance; feasible {
 			return orthant.Certificate{}
 		}
-		return orthant.Certificate{Gap: 1 + least.audit.certify(x, multipliers).Worst()}
+		return orthant.Certificate{Gap: 1 + least.checker.certify(x, multipliers).Worst()}
 	}
 	least.followPath()
-	if least.open() {
+	if least.unfinished() {
 		least.polish()
 		least.resume()
 		least.multiplierMethod(warmPenalty, true)

@@ -67,12 +67,13 @@ func (d *model) equilibrate() (row, col []float64) {
 // evenOut saves the copy of a large matrix of soft rows that is nearly equilibrated
 // as it is. If so it returns true, and makes the factors cancel.
 func (d *model) evenOut(row, col []float64) bool {
-	var rowFactors sample
+	const spread = 4 // the most by which a factor may differ from the common one
+	var rowFactors histogram
 	for _, r := range row {
 		rowFactors.add(r)
 	}
 	r := rowFactors.median(1)
-	if d.a.Cost() < minSieved || d.constrained() || r*slices.Max(col) > 4 || r*slices.Min(col) < 0.25 {
+	if d.a.Cost() < minSieved || d.constrained() || r*slices.Max(col) > spread || r*slices.Min(col) < 1.0/spread {
 		return false
 	}
 	kernel.Fill(row, r)
@@ -112,7 +113,7 @@ func (d *model) normalizeRows(row, col []float64) {
 			row[i] = inverseRoot(kernel.Dot(scaled[:len(values)], scaled[:len(values)]), 0)
 		}
 	})
-	var factors sample
+	var factors histogram
 	for _, r := range row {
 		factors.add(r)
 	}
@@ -125,7 +126,7 @@ func (d *model) normalizeRows(row, col []float64) {
 // scaleEmptyColumns sets the factors, so far zero, of the variables that are in
 // no row. They get the curvature of the typical variable, or else its cost or its factor.
 func (d *model) scaleEmptyColumns(col []float64) {
-	var curvatures, costs, factors sample
+	var curvatures, costs, factors histogram
 	for j, c := range col {
 		curvatures.add(d.p.diagonal[j] * c * c)
 		costs.add(d.c[j] * c)
@@ -143,7 +144,7 @@ func (d *model) scaleEmptyColumns(col []float64) {
 // factors are applied. Their ratio is a power of four.
 func (d *model) typical(row, col []float64) (primal, dual float64) {
 	ofRows, ofVariables := d.split()
-	var places, bounds, free, slopes, weights sample
+	var places, bounds, free, slopes, weights histogram
 	for _, k := range ofRows {
 		if !k.far() {
 			places.add(k.at * row[k.entry])
@@ -169,41 +170,6 @@ func (d *model) typical(row, col []float64) (primal, dual float64) {
 	dual = slopes.median(weights.median(1))
 	primal, root := powerOfTwo(primal), powerOfTwo(math.Sqrt(dual/primal))
 	return primal, primal * root * root
-}
-
-// A sample counts finite, nonzero numbers by their binary exponents.
-type sample struct {
-	count [2048]int32
-	size  int32
-}
-
-func (s *sample) add(v float64) {
-	if e := math.Float64bits(v) >> 52 & 0x7ff; e != 0 && e != 0x7ff {
-		s.count[e]++
-		s.size++
-	}
-}
-
-// median returns the power of two below the median magnitude.
-func (s *sample) median(ifEmpty float64) float64 {
-	var seen int32
-	for e, c := range s.count {
-		if seen += c; c > 0 && 2*seen >= s.size {
-			return math.Float64frombits(uint64(e) << 52)
-		}
-	}
-	return ifEmpty
-}
-
-// ranked returns about the magnitude below which so many numbers lie.
-func (s *sample) ranked(rank int) float64 {
-	for e, c := range s.count {
-		if c > 0 && rank <= int(c) {
-			return math.Float64frombits(uint64(e)<<52) * (1 + float64(rank)/float64(c))
-		}
-		rank -= int(c)
-	}
-	return inf
 }
 
 // inverseRoot returns the power of two nearest 1/√v, for a positive finite v.

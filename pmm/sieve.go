@@ -26,8 +26,9 @@ type sieve struct {
 	copy rowCopy
 }
 
-// keep returns how many rows a sieve should keep, or 0 if it would not pay.
-func (s *subproblem) keep() int {
+// sieveSize returns how many rows a sieve should keep, or 0 if it would not pay. That
+// is at least the geometric mean of the active rows and all rows.
+func (s *subproblem) sieveSize() int {
 	if s.sieve == nil || s.a.Cost() < minSieved {
 		return 0
 	}
@@ -37,19 +38,21 @@ func (s *subproblem) keep() int {
 			active++
 		}
 	}
-	if rows := max(int(sieveActive*float64(active)), int(sieveFloor*math.Sqrt(float64(s.m)*float64(min(s.n, active+1))))); 4*rows <= s.m {
+	mean := math.Sqrt(float64(s.m) * float64(min(s.n, active+1)))
+	if rows := max(sieveActive*active, int(mean)); sieveGain*rows <= s.m {
 		return rows
 	}
 	return 0
 }
 
-// minimize takes up to limit steps on about so many rows of s, and then moves s.
+// minimize takes up to limit steps on about so many rows of s, and then moves s. It
+// stops once the typical row has moved as far as the nearest row outside lies.
 func (v *sieve) minimize(s *subproblem, rows, limit int) (steps int, solved bool) {
 	radius := v.choose(s, rows)
 	p := v.restrict(s)
 	for inside := true; inside && !solved && steps < limit && s.system.watch.Next(); steps++ {
 		solved = p.step()
-		inside = v.displacement() <= radius*sieveReach
+		inside = v.displacement() <= radius
 	}
 	s.system.work += v.system.work
 	copy(s.dx, p.moved)
@@ -74,7 +77,7 @@ func (v *sieve) choose(s *subproblem, rows int) (radius float64) {
 			v.gaps[k.entry] = gap
 		}
 	}
-	var sizes sample
+	var sizes histogram
 	for _, gap := range v.gaps {
 		if gap == 0 {
 			rows--

@@ -133,7 +133,7 @@ func (s *Solver) leave(x, multipliers []float64) {
 func (s *Solver) judge(certify func(x, y, z []float64) orthant.Certificate, m *watch) judge {
 	return func(x, multipliers []float64) (c orthant.Certificate) {
 		if certify == nil {
-			c = s.engine.audit.certify(x, multipliers)
+			c = s.engine.checker.certify(x, multipliers)
 			c.Objective *= s.units.objective
 		} else {
 			s.leave(x, multipliers)

@@ -9,8 +9,9 @@ import (
 )
 
 // maxDegree is the mean number of entries for each row and variable above which
-// a sparse factor would be dense, and even its ordering too slow to try.
-const maxDegree = 50
+// a sparse factor would be dense, and even its ordering too slow to try, unless
+// there are few entries in all.
+const maxDegree, fewEntries = 50, 1e6
 
 // sparseKKT factors the whole system by sparse LDLᵀ. The pattern holds all rows,
 // and one that is not active is cut loose by zeros, so one analysis serves every
@@ -29,13 +30,14 @@ type sparseKKT struct {
 // worthPlanning reports whether there is any sparsity to use, and whether dense
 // factors have cost, with the next, as much as an analysis would.
 func (f *sparseKKT) worthPlanning(s *system, next float64) bool {
-	if f.planned || !operand.IsSparse(s.q.matrix) && s.g.IsDense() {
+	if f.planned || !operand.IsSparse(s.p.matrix) && s.g.IsDense() {
 		return f.planned
 	}
 	if f.planCost == 0 {
 		f.planCost = analysisCost(&s.g)
 	}
-	return s.work+min(next, 30*s.affordable()) > f.planCost
+	const steps = 30 // by MINRES, which is what a dense factor out of reach would leave
+	return s.work+min(next, steps*s.affordable()) > f.planCost
 }
 
 // analysisCost estimates the cost of ordering. The list of a row or a column is
@@ -74,10 +76,10 @@ func (f *sparseKKT) cost(s *system) float64 {
 func (f *sparseKKT) plan(s *system) {
 	f.planned = true
 	size, stored := s.n+len(s.weight), s.g.Cost()
-	if s.q.matrix != nil {
-		stored += s.q.matrix.Cost() / 2
+	if s.p.matrix != nil {
+		stored += s.p.matrix.Cost() / 2
 	}
-	if s.q.operator != nil || stored > max(maxDegree*float64(size), 1e6) {
+	if s.p.operator != nil || stored > max(maxDegree*float64(size), fewEntries) {
 		f.analysis, f.factored = nil, nil
 		return
 	}
@@ -86,8 +88,8 @@ func (f *sparseKKT) plan(s *system) {
 	for i := range size {
 		f.Add(i, i, 0)
 	}
-	if s.q.matrix != nil {
-		p := operand.RowsOf(s.q.matrix)
+	if s.p.matrix != nil {
+		p := operand.RowsOf(s.p.matrix)
 		p.Lower(f.Add)
 	}
 	f.firstOfRow = len(f.Rows)
@@ -127,10 +129,11 @@ func (f *sparseKKT) factor(s *system) {
 	// A pivot is lost where the product of the two diagonals is near rounding.
 	// The shift that cures it is undone by refinement, which converges faster if
 	// the rows take most of it.
-	for shift := 1e-10; f.factored.Compute(f.Values, s.n, 0) > 0 && shift < 1e-5; shift *= 100 {
+	const leastShift, mostShift, variableShare = 1e-10, 1e-5, 1e-4
+	for shift := leastShift; f.factored.Compute(f.Values, s.n, 0) > 0 && shift < mostShift; shift *= 100 {
 		for i := range f.full {
 			if i < s.n {
-				f.Values[i] += shift * 1e-4
+				f.Values[i] += shift * variableShare
 			} else {
 				f.Values[i] -= shift
 			}

@@ -32,7 +32,7 @@ const (
 // variables, then one for each active row.
 type system struct {
 	n, m  int // m leaves out the rows of F
-	q     *curvature
+	p     *curvature
 	g     operand.Rows // M above F
 	watch *watch
 
@@ -59,11 +59,11 @@ type method interface {
 	solve(s *system, v []float64)
 }
 
-func (s *system) reset(a operand.Rows, q *curvature, w *watch) {
+func (s *system) reset(a operand.Rows, p *curvature, w *watch) {
 	s.m, s.n = a.Dims()
-	s.q, s.g, s.watch, s.current, s.work = q, a, w, nil, 0
-	if q.factor != nil {
-		s.g = operand.RowsOf(stack(a.Matrix, q.factor))
+	s.p, s.g, s.watch, s.current, s.work = p, a, w, nil, 0
+	if p.factor != nil {
+		s.g = operand.RowsOf(stack(a.Matrix, p.factor))
 	}
 	size := s.n + operand.Height(s.g.Matrix)
 	s.diagonal, s.pinned, s.weight = zeros(s.diagonal, s.n), kernel.Resize(s.pinned, s.n), zeros(s.weight, size-s.n)
@@ -81,7 +81,7 @@ func (s *system) load(weights []float64, proximal float64) (changed bool) {
 	changed = s.current == nil || !slices.Equal(s.weight[:s.m], weights[:s.m])
 	copy(s.weight, weights[:s.m])
 	for j, w := range weights[s.m:] {
-		d := s.q.separate[j] + proximal + w
+		d := s.p.separate[j] + proximal + w
 		changed = changed || d != s.diagonal[j]
 		s.diagonal[j], s.pinned[j] = d, w >= 1
 	}
@@ -114,11 +114,13 @@ func (s *system) affordable() float64 { return max(worthProducts*s.productCost()
 // cheapest returns the best direct method for the loaded system.
 func (s *system) cheapest() (best method, cost float64) {
 	best, cost = &s.byVariables, s.byVariables.cost(s)
-	// The other two are less stable, or take a set-up, so must win clearly.
-	if c := s.byRows.cost(s); 2*c < cost && cost > 1e6 {
+	// The other two are less stable, or take a set-up, so must win clearly, and only
+	// where the cost matters.
+	const noticeable, noticeableProducts = 1e6, 10
+	if c := s.byRows.cost(s); 2*c < cost && cost > noticeable {
 		best, cost = &s.byRows, c
 	}
-	if cost > 10*s.productCost() && s.sparse.worthPlanning(s, cost) {
+	if cost > noticeableProducts*s.productCost() && s.sparse.worthPlanning(s, cost) {
 		if c := s.sparse.cost(s); c < cost {
 			best, cost = &s.sparse, c
 		}
@@ -148,8 +150,8 @@ func entryCost(r *operand.Rows) float64 {
 
 func (s *system) productCost() float64 {
 	cost := 2*s.entries()*entryCost(&s.g) + loopCost*float64(s.n+len(s.active))
-	if s.q.matrix != nil {
-		cost += streamCost * s.q.matrix.Cost()
+	if s.p.matrix != nil {
+		cost += streamCost * s.p.matrix.Cost()
 	}
 	return cost
 }
@@ -166,7 +168,7 @@ func (s *system) ApplyT(dst, v []float64) { s.Apply(dst, v) }
 // Apply implements [orthant.Operator].
 func (s *system) Apply(dst, v []float64) {
 	top, x := dst[:s.n], v[:s.n]
-	s.q.applyCoupled(top, x)
+	s.p.applyCoupled(top, x)
 	for j, d := range s.diagonal {
 		top[j] += d * x[j]
 	}
@@ -180,14 +182,15 @@ func (s *system) Apply(dst, v []float64) {
 // direction finds dx for a right-hand side whose second part is zero, as accurately
 // as a Newton step needs it.
 func (s *system) direction(dx, top []float64) {
+	const iterativeAccuracy, directAccuracy = 1e-3, 1e-7
 	switch s.current {
 	case method(&s.byVariables): // refinement would add nothing
 		copy(dx, top)
 		chol.Solve(s.byVariables.factored, dx)
 	case method(&s.krylov):
-		s.solve(dx, nil, top, nil, 1e-3)
+		s.solve(dx, nil, top, nil, iterativeAccuracy)
 	default:
-		s.solve(dx, nil, top, nil, 1e-7)
+		s.solve(dx, nil, top, nil, directAccuracy)
 	}
 }
 

@@ -70,15 +70,15 @@ func TestMethodsAgree(t *testing.T) {
 					top, bottom, dx, dy := testutil.Vector(rng, n), testutil.Vector(rng, m), make([]float64, n), make([]float64, m)
 					s.solve(dx, dy, top, bottom, 1e-12)
 
-					wantY, gotTop, qdx := make([]float64, m), make([]float64, n), make([]float64, n)
+					wantY, gotTop, pdx := make([]float64, m), make([]float64, n), make([]float64, n)
 					a.Apply(wantY, dx)
 					for i := range wantY {
 						wantY[i] = weights[i] * (wantY[i] - bottom[i])
 					}
 					a.ApplyT(gotTop, dy)
-					operator.Apply(qdx, dx)
+					operator.Apply(pdx, dx)
 					for j := range gotTop {
-						gotTop[j] += qdx[j] + (proximal+weights[m+j])*dx[j]
+						gotTop[j] += pdx[j] + (proximal+weights[m+j])*dx[j]
 					}
 					name := fmt.Sprintf("%T, %T, %T: ", a, operator, how)
 					testutil.NearSlice(t, name+"dy", dy, wantY, 1e-8)

@@ -37,12 +37,10 @@ const (
 	roundAccuracy = 1e-4
 	maxRoundSteps = 50
 
-	// A sieve keeps this many rows for each active one, and at least sieveFloor
-	// times the geometric mean of the active rows and all rows. It is left once
-	// the typical row has moved sieveReach times as far as the nearest row outside.
-	sieveActive = 3.0
-	sieveFloor  = 1.0
-	sieveReach  = 1.0
+	// A sieve keeps this many rows for each active one, and pays only if it leaves
+	// out all but one row in sieveGain.
+	sieveActive = 3
+	sieveGain   = 4
 
 	// The active-set method hands over after the work of so many interior steps.
 	// It is far likelier to finish where there are soft rows.

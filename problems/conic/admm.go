@@ -177,7 +177,10 @@ func (w *watcher) certify(p admm.Point) orthant.Certificate {
 
 func (w *watcher) point(p admm.Point) point { return point{p.X, p.Y[:len(w.anchor.y)]} }
 
+// diagnose looks for rays and polishes, each at intervals that grow with the run, so that
+// they take a bounded share of it. It stops ADMM once that has no more to do.
 func (w *watcher) diagnose(p admm.Point) orthant.Status {
+	const leastWait = 20
 	j, at := w.judge, w.point(p)
 	iterations := j.m.Iterations() - w.first
 	if iterations >= w.raysDue {
@@ -187,7 +190,7 @@ func (w *watcher) diagnose(p admm.Point) orthant.Status {
 		w.model.unscale(j.trial, w.anchor, 1)
 		j.considerRays()
 		w.anchor.set(at)
-		w.raysDue = iterations + max(20, iterations/5)
+		w.raysDue = iterations + max(leastWait, iterations/5)
 	}
 	if !j.done() && iterations >= w.polishDue && j.record.Worst() < polishBelow {
 		w.polishDue = iterations + max(int(w.polish(w.model, j, at)), iterations/4)

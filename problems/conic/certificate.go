@@ -15,9 +15,8 @@ import (
 // that an engine has computed.
 //
 // Each equation is measured against the size of its own terms, which no change of
-// units alters. But the terms of an equation may all tend to zero. Such an equation
-// is held to the smallest number in the data that is not zero, and only for this
-// comparison of one row with another is the scaling used.
+// units alters. The scaling serves only where a [kkt.Gauge] compares one equation with
+// the others: when its terms vanish, or outgrow the data.
 type checker struct {
 	*form
 	scaling

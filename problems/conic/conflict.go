@@ -26,7 +26,10 @@ func support(v []float64) (places []int) {
 // every row is loosened at a rate of its own, one conflict is the last to give way, and
 // the multipliers of that linear program are its ray.
 func (s *Solver) narrowConflict(j *judge) {
-	const mostRows, mostFlops, converging, converged = 20_000, 1e9, 1e-5, 1e-11
+	const (
+		mostRows, mostFlops   = 20_000, 1e9 // beyond these, a shorter proof is not worth the wait
+		converging, converged = 1e-5, 1e-11 // κ/τ at which to try the multipliers, and to stop
+	)
 	rows := support(j.proof.y)
 	if len(rows) <= 2 || len(rows) > mostRows || len(s.form.Blocks) > 0 || !s.model.isSparse() {
 		return

@@ -13,7 +13,8 @@
 // LDLᵀ factorization if its fill is small, and else to preconditioned conjugate
 // gradients. A linear or quadratic program is polished on its active set. When ADMM
 // slows, PMM takes over from its iterate, or an interior-point method starts afresh.
-// The report names the last engine to run.
+// The report names the last engine to run. A [Solver] keeps all this set-up for a
+// sequence of problems.
 //
 // No engine decides the status. Every point and ray is checked on the caller's own data,
 // each row and column against its own scale, so a verdict does not depend on units.

@@ -12,8 +12,8 @@ import (
 // memoryShare is the most of the machine's memory that a factorization may take.
 const memoryShare = 0.5
 
-// goOnByInterior runs the interior-point method, if it applies and can be afforded.
-func (s *Solver) goOnByInterior(j *judge) error {
+// handOverToInterior runs the interior-point method, if it applies and can be afforded.
+func (s *Solver) handOverToInterior(j *judge) error {
 	if s.form.fitsInterior() {
 		s.runInterior(j, affordableFlops)
 	}

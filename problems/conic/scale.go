@@ -6,6 +6,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/operand"
+	"github.com/orthant-opt/orthant/internal/order"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -162,15 +163,14 @@ func (s *scaling) normalize(f *form) {
 
 // quantile returns that of the finite magnitudes in v that are not zero, or else zero.
 func quantile(v []float64, share float64) float64 {
-	var sizes []float64
+	sizes := make([]order.Item[struct{}], 0, len(v))
 	for _, value := range v {
 		if size := math.Abs(value); size > 0 && size < inf {
-			sizes = append(sizes, size)
+			sizes = append(sizes, order.Item[struct{}]{Key: size})
 		}
 	}
 	if len(sizes) == 0 {
 		return 0
 	}
-	slices.Sort(sizes)
-	return sizes[int(share*float64(len(sizes)-1))]
+	return order.Select(sizes, int(share*float64(len(sizes)-1)))
 }

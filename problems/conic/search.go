@@ -47,9 +47,9 @@ func (s *Solver) search(j *judge, engine orthant.Engine) error {
 		if j.done() {
 			return nil
 		}
-		return s.persist(j)
+		return s.lastResort(j)
 	}
-	for _, stage := range [...]func(*judge) error{s.beginByADMM, s.goOnByPMM, s.goOnByInterior, s.persist} {
+	for _, stage := range [...]func(*judge) error{s.startWithADMM, s.handOverToPMM, s.handOverToInterior, s.lastResort} {
 		if err := stage(j); err != nil || j.done() {
 			return err
 		}
@@ -70,8 +70,8 @@ func untilStalled(j *judge, long int) func(iterations int) bool {
 	}
 }
 
-// beginByADMM runs ADMM for as long as it promises to finish before Newton's method would.
-func (s *Solver) beginByADMM(j *judge) error {
+// startWithADMM runs ADMM for as long as it promises to finish before Newton's method would.
+func (s *Solver) startWithADMM(j *judge) error {
 	s.splitting.prepare(&s.model, j)
 	budget, mark, markedAt := s.patience(), j.record.Worst(), 0
 	return s.runADMM(j, func(iterations int) bool {
@@ -97,9 +97,9 @@ func (s *Solver) patience() int {
 	return int(min(max(newtonSteps*k.factorCost()/k.solveCost(), least), most))
 }
 
-// goOnByPMM hands over a point that is near enough for its active set to be nearly right,
+// handOverToPMM hands over a point that is near enough for its active set to be nearly right,
 // or one that the interior-point method cannot take.
-func (s *Solver) goOnByPMM(j *judge) error {
+func (s *Solver) handOverToPMM(j *judge) error {
 	if len(s.form.Blocks) > 0 {
 		return nil
 	}
@@ -112,8 +112,8 @@ func (s *Solver) goOnByPMM(j *judge) error {
 	return nil
 }
 
-// persist gives the problem back to the engines that have no end of their own.
-func (s *Solver) persist(j *judge) error {
+// lastResort gives the problem back to the engines that have no end of their own.
+func (s *Solver) lastResort(j *judge) error {
 	if len(s.form.Blocks) == 0 {
 		if err := s.runPMM(j, lastSteps); err != nil || j.done() {
 			return err

@@ -135,19 +135,19 @@ func (s *Solver) checkEngine(engine orthant.Engine) error {
 // seekFeasiblePoint finishes a solve that has found a ray of descent. The problem is
 // unbounded only if it also has a feasible point, so it is solved again with no objective.
 func (s *Solver) seekFeasiblePoint(found *judge, engine orthant.Engine) (Result, error) {
-	m, plain := found.m, &Solver{n: s.n, rowsM: s.rowsM, rowsG: s.rowsG, data: s.data, newMatrices: true}
-	plain.data.p, plain.data.q, plain.data.constant = operand.Zero(s.n, s.n), make([]float64, s.n), 0
-	plain.setUp()
-	if err := plain.model.checkRange(); err != nil {
+	m, feasibility := found.m, &Solver{n: s.n, rowsM: s.rowsM, rowsG: s.rowsG, data: s.data, newMatrices: true}
+	feasibility.data.p, feasibility.data.q, feasibility.data.constant = operand.Zero(s.n, s.n), make([]float64, s.n), 0
+	feasibility.setUp()
+	if err := feasibility.model.checkRange(); err != nil {
 		return Result{}, err
 	}
-	j := newJudge(found.ctx, m, plain.form, plain.model.scaling, plain.last)
-	if err := plain.search(j, engine); err != nil {
+	j := newJudge(found.ctx, m, feasibility.form, feasibility.model.scaling, feasibility.last)
+	if err := feasibility.search(j, engine); err != nil {
 		return Result{}, err
 	}
 	switch j.verdict {
 	case orthant.Infeasible:
-		return plain.conflicting(j), nil
+		return feasibility.conflicting(j), nil
 	case orthant.Optimal:
 		return s.unbounded(m, j.best.x, j.record.PrimalResidual, found.proof.x), nil
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/pmm"
 )
@@ -35,13 +36,16 @@ type Result struct {
 }
 
 const (
-	maxCells = 4096
-	coarsest = 16 // a grid of at most so many cells is solved from zero
+	defaultIterations = 20000
+
+	maxCells     = 4096
+	bytesPerCell = 4000 // a solve takes more than this
+	coarsest     = 16   // a grid of at most so many cells is solved from zero
 )
 
 // Solve finds the optimal control.
 func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, error) {
-	m, err := monitor.Start(ctx, settings, orthant.PMM, 20000)
+	m, err := monitor.Start(ctx, settings, orthant.PMM, defaultIterations)
 	if err = cmp.Or(err, p.validate(), check.Engine(settings.Engine, "optimal control", orthant.PMM)); err != nil {
 		return Result{}, err
 	}
@@ -52,20 +56,21 @@ func Solve(ctx context.Context, p Problem, settings orthant.Settings) (Result, e
 	}
 	start := p.guess(ctx, &m, g)
 	inner := m.Inner(m.Tolerance())
-	if settings.Progress != nil {
-		inner.Progress = func(r orthant.Report) {
-			r.Iterations, r.Elapsed = r.Iterations+m.Iterations(), m.Report().Elapsed
-			settings.Progress(r)
-		}
-	}
+	inner.Progress = m.Relay()
 	result, err := solveOn(ctx, g, qp, start, inner)
+	if err != nil {
+		return Result{}, err
+	}
 	result.Iterations, result.Elapsed = result.Iterations+m.Iterations(), m.Report().Elapsed
-	return result, err
+	return result, nil
 }
 
 func (p *Problem) validate() error {
 	if p.Cells < 2 || p.Cells > maxCells {
 		return check.Errorf(orthant.ErrDimension, "Cells", check.Whole, "is %d, and must be from 2 to %d", p.Cells, maxCells)
+	}
+	if need := bytesPerCell * float64(p.Cells*p.Cells); memory.Check("", need) != nil {
+		return check.Errorf(orthant.ErrTooLarge, "Cells", check.Whole, "is %d, which needs over %s of memory, and this machine has %s", p.Cells, memory.Size(need), memory.Size(memory.Total()))
 	}
 	return cmp.Or(check.NonNegative("L1", p.L1), check.NonNegative("L2", p.L2))
 }
@@ -106,5 +111,5 @@ func solveOn(ctx context.Context, g grid, qp pmm.Problem, start *Result, setting
 		return Result{}, err
 	}
 	s.Multipliers(adjoint, nil)
-	return Result{report, x[g.inner():], g.extend(x), g.extend(adjoint)}, nil
+	return Result{Report: report, X: x[g.inner():], State: g.extend(x), Adjoint: g.extend(adjoint)}, nil
 }
