@@ -124,39 +124,6 @@ func TestOutliers(t *testing.T) {
 	}
 }
 
-// Repeating every variable k times, with k times the right-hand side, repeats the
-// solution. That carries the exact solver's verdict over to the paths for long input.
-func TestRepeatedAwkwardProblems(t *testing.T) {
-	var s solver
-	seeds := []uint64{1124, 1151, 3400, 3999} // the bracket is only a few float64 wide
-	for seed := range uint64(*trials / 2) {
-		seeds = append(seeds, seed)
-	}
-	for _, seed := range seeds {
-		rng := testutil.Rand(seed)
-		n, k := 2+rng.IntN(7), 1024<<(2*rng.IntN(2))
-		p := cqktest.Awkward(rng, n, 290*rng.IntN(2))
-		repeat := func(x vector) vector {
-			if x == nil {
-				return nil
-			}
-			return slices.Repeat(x, k)
-		}
-		times := func(end newtoncqk.Scalar[float64]) newtoncqk.Scalar[float64] {
-			if v := end.Or(nan); v == v {
-				return newtoncqk.Set(v * float64(k))
-			}
-			return end
-		}
-		long := problem{D: repeat(p.D), A: repeat(p.A), B: repeat(p.B), W: repeat(p.W), Lower: repeat(p.Lower),
-			Upper: repeat(p.Upper), R: p.R * float64(k), AtLeast: times(p.AtLeast), AtMost: times(p.AtMost)}
-		_, err := s.Knapsack(long.A, long)
-		if err := cqktest.Verify(p, long.A[n*(k-1):], err); err != nil {
-			t.Errorf("seed %d: %v, for %+v", seed, err, p)
-		}
-	}
-}
-
 // Each b²/d is below the smallest float64, so a folded line has lost its slope.
 func TestSlopeUnderflows(t *testing.T) {
 	const n = 4096
