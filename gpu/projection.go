@@ -116,11 +116,11 @@ func (p *Projection[T]) Project(dst, a *Vector[T]) (newtoncqk.Result, error) {
 	if err := cmp.Or(p.engine.memory.ready(), dst.on(d, "dst"), a.on(d, "a")); err != nil {
 		return newtoncqk.Result{}, err
 	}
-	if err := check.Len("dst", dst.n, a.n); err != nil {
+	if err := check.Len("dst", dst.data.n, a.data.n); err != nil {
 		return newtoncqk.Result{}, err
 	}
 	defer runtime.KeepAlive(dst) // or a search for free memory could reclaim it
-	return p.project(&dst.array, &a.array, 1)
+	return p.project(&dst.data, &a.data, 1)
 }
 
 // Prox implements [prox.Operator], for the function Σ W|x| on the set. D must not

@@ -16,7 +16,7 @@ import (
 // A Vector is an array in the memory of a device. [NewVector] makes one.
 type Vector[T newtoncqk.Float] struct {
 	memory *holding
-	array[T]
+	data   array[T]
 }
 
 // NewVector returns a copy of x on d.
@@ -27,24 +27,24 @@ func NewVector[T newtoncqk.Float](d *Device, x []T) (*Vector[T], error) {
 	defer d.mutex.Unlock()
 	v := new(Vector[T])
 	v.memory = hold(d, v)
-	if err := v.store(v.memory, x); err != nil {
+	if err := v.data.store(v.memory, x); err != nil {
 		return nil, errors.Join(err, v.memory.release())
 	}
 	return v, nil
 }
 
 // Len returns the number of entries.
-func (v *Vector[T]) Len() int { return v.n }
+func (v *Vector[T]) Len() int { return v.data.n }
 
 // Upload copies x, which must have the same length, to v.
 func (v *Vector[T]) Upload(x []T) error {
 	d := v.memory.device
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	if err := cmp.Or(v.memory.ready(), check.Len("x", len(x), v.n)); err != nil {
+	if err := cmp.Or(v.memory.ready(), check.Len("x", len(x), v.data.n)); err != nil {
 		return err
 	}
-	d.write(v.buffer, opencl.Slice(x))
+	d.write(v.data.buffer, opencl.Slice(x))
 	return d.err
 }
 
@@ -53,10 +53,10 @@ func (v *Vector[T]) Download(dst []T) error {
 	d := v.memory.device
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	if err := cmp.Or(v.memory.ready(), check.Len("dst", len(dst), v.n)); err != nil {
+	if err := cmp.Or(v.memory.ready(), check.Len("dst", len(dst), v.data.n)); err != nil {
 		return err
 	}
-	d.read(opencl.Slice(dst), v.buffer)
+	d.read(opencl.Slice(dst), v.data.buffer)
 	return d.err
 }
 

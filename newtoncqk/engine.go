@@ -1,6 +1,8 @@
 package newtoncqk
 
 import (
+	"math"
+
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/dualroot"
 )
@@ -50,6 +52,14 @@ type call struct {
 }
 
 type interval struct{ from, to float64 }
+
+// around returns centre ± radius, rounded outward.
+func around(centre, radius float64) interval {
+	return interval{below(centre - radius), -below(-centre - radius)}
+}
+
+// below returns the float64 before x.
+func below(x float64) float64 { return math.Nextafter(x, math.Inf(-1)) }
 
 // A hint is a warm start.
 type hint struct {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
@@ -44,7 +45,7 @@ func (e *engine) projectLong(b *ball) bool {
 			return true
 		}
 		// The threshold of a subset is at most the true one, so this cannot miss again.
-		bracket.from = below(theta.Hi - 512*epsilon*b.radius)
+		bracket.from = below(theta.Hi - 2*dualroot.Noise*epsilon*b.radius)
 	}
 	return false
 }
@@ -61,7 +62,7 @@ func (e *engine) projectDense(sample entrySample) bool {
 		return e.projectShort(b, hint{multiplier: -centre, set: true})
 	}
 	for range 2 {
-		bracket := interval{below(centre - radius), -below(-centre - radius)}
+		bracket := around(centre, radius)
 		if b.abs {
 			bracket = interval{max(bracket.from, 0), max(bracket.to, 0)}
 		}
@@ -78,8 +79,6 @@ func (e *engine) projectDense(sample entrySample) bool {
 	}
 	return false
 }
-
-func below(x float64) float64 { return math.Nextafter(x, math.Inf(-1)) }
 
 // thresholdWithin filters y and solves for what is left. The result is the true
 // threshold if it lies in the bracket.

@@ -21,6 +21,10 @@ const (
 
 	// A warm start is bracketed by this fraction of its size.
 	warmRadius = 0x1p-9
+
+	// The most brackets to try, Newton steps on the sample before those on the whole
+	// input, and steps on the whole input before a bracket.
+	maxBrackets, sampleSteps, maxApproaches = 3, 3, 5
 )
 
 // solveByFolding brackets the root, fixes every variable that has no breakpoint
@@ -30,9 +34,8 @@ const (
 func (e *engine) solveByFolding(target float64) (r root, found bool) {
 	centre, radius := e.firstBracket(target)
 	r.At.Hi = centre
-	for range 3 {
-		bracket := interval{centre - radius, centre + radius}
-		bracket = interval{math.Nextafter(bracket.from, math.Inf(-1)), math.Nextafter(bracket.to, math.Inf(1))}
+	for range maxBrackets {
+		bracket := around(centre, radius)
 		if !scalar.IsFinite(bracket.to - bracket.from) {
 			break
 		}
@@ -73,7 +76,7 @@ func (e *engine) firstBracket(target float64) (centre, radius float64) {
 	}
 	share := e.drawVariables()
 	if !long {
-		if centre, radius, ok := e.approach(target, e.sampleRoot(share*target, 3)); ok {
+		if centre, radius, ok := e.approach(target, e.sampleRoot(share*target, sampleSteps)); ok {
 			return centre, radius
 		}
 	}
@@ -90,7 +93,7 @@ func (e *engine) firstBracket(target float64) (centre, radius float64) {
 // a staircase than a curve, so that its slope says little.
 func (e *engine) approach(target float64, start multiplier) (centre, radius float64, ok bool) {
 	s := dualroot.Search{Target: target, At: start}
-	for s.Steps < 5 {
+	for s.Steps < maxApproaches {
 		from := s.At
 		if state := s.Step(e.dual(&e.input).evaluate(s.At)); state != dualroot.Evaluate {
 			return s.At.Hi, 0, state == dualroot.Solved

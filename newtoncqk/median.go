@@ -13,6 +13,7 @@ type medianSearch struct {
 	points []breakpoint
 }
 
+// A breakpoint is a λ at which a ramp starts or ends.
 type breakpoint = order.Item[struct{}]
 
 // A ramp is the term bx(λ) of one variable: low up to from, high from to on, and

@@ -27,7 +27,7 @@ func (r *runs) place(count, length, n int, seed uint64) {
 	stretch := float64(n/length) / float64(count)
 	width, lines := uint64(stretch), r.lines[:0]
 	for k := range count {
-		seed = seed*6364136223846793005 + 1442695040888963407
+		seed = seed*6364136223846793005 + 1442695040888963407 // Knuth's linear congruential generator
 		offset, _ := bits.Mul64(seed, width)
 		start := length * (int(float64(k)*stretch) + int(offset))
 		for from := start; from < start+length; from += shortestRun {

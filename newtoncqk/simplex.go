@@ -10,13 +10,18 @@ import (
 	"github.com/orthant-opt/orthant/internal/kernel"
 )
 
-// Up to rankUpTo entries, comparing all pairs is faster than iterating.
-const rankUpTo = 24
+const (
+	// Up to rankUpTo entries, comparing all pairs is faster than iterating.
+	rankUpTo = 24
+
+	// Up to this radius, no sum in that comparison overflows.
+	maxRankRadius = 0x1p1000
+)
 
 // project solves a ball. On the shortest it spares itself the engine, which would
 // cost as much as the projection.
 func (s *Solver[T]) project(dst, y []T, radius T, abs bool) (Result, error) {
-	if r := float64(radius); len(y) <= rankUpTo && len(dst) == len(y) && r >= 0 && r <= 0x1p1000 &&
+	if r := float64(radius); len(y) <= rankUpTo && len(dst) == len(y) && r >= 0 && r <= maxRankRadius &&
 		s.Method == Newton && s.Reducer == nil && s.Workers >= 0 && !s.engine.hint.fromPoint {
 		if theta, ok := cutByRank(dst, y, r, abs); ok {
 			s.engine.hint.set = false

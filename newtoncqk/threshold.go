@@ -4,9 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/orthant-opt/orthant/internal/dualroot"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
+
+// maxThresholdSteps is far more than a threshold takes. It ends a search that
+// rounding has caught in a cycle, and the knapsack solver takes over.
+const maxThresholdSteps = 128
 
 // entries are the values whose excess Σ max(0, y − θ) is to equal a radius.
 type entries struct {
@@ -26,7 +31,7 @@ type entries struct {
 // slope, which bounds their number.
 func (s *entries) threshold(radius float64, guess hint) (theta multiplier, steps int) {
 	theta = s.start(radius, guess)
-	for inNoise := false; scalar.IsFinite(theta.Hi) && steps < 128; {
+	for inNoise := false; scalar.IsFinite(theta.Hi) && steps < maxThresholdSteps; {
 		if s.abs && theta.Hi < 0 {
 			theta = multiplier{}
 		}
@@ -34,8 +39,8 @@ func (s *entries) threshold(radius float64, guess hint) (theta multiplier, steps
 		excess, count := s.excess(theta)
 		residual := excess - radius
 		size, wasInNoise := math.Abs(residual), inNoise
-		inNoise = size <= 256*epsilon*radius
-		if size <= 2*epsilon*radius || inNoise && wasInNoise || s.abs && theta.Hi == 0 && residual < 0 {
+		inNoise = size <= dualroot.Noise*epsilon*radius
+		if size <= dualroot.Exact*epsilon*radius || inNoise && wasInNoise || s.abs && theta.Hi == 0 && residual < 0 {
 			return theta, steps
 		}
 		theta = theta.Add(residual / count)

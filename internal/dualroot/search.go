@@ -42,10 +42,10 @@ const (
 )
 
 const (
-	// A residual below exact·Magnitude ends the search at once. One below
-	// noise·Magnitude ends it if a further step does no better, since long sums
+	// A residual below Exact·Magnitude ends the search at once. One below
+	// Noise·Magnitude ends it if a further step does no better, since long sums
 	// can be that far off. Both count in units of Search.Epsilon.
-	exact, noise = 2, 256
+	Exact, Noise = 2, 256
 
 	// After patience steps every fourth one halves the number of float64 values
 	// in the bracket, which bounds the search whatever φ is.
@@ -142,8 +142,8 @@ func (s *Search) bracketed() bool { return s.below.residual != 0 && s.above.resi
 func (s *Search) converged(magnitude float64) bool {
 	size, unit := math.Abs(s.residual), s.epsilon()*magnitude
 	wasInNoise := s.inNoise
-	s.inNoise = size <= noise*unit
-	return scalar.IsFinite(unit) && (size <= exact*unit+s.Slack || s.inNoise && wasInNoise)
+	s.inNoise = size <= Noise*unit
+	return scalar.IsFinite(unit) && (size <= Exact*unit+s.Slack || s.inNoise && wasInNoise)
 }
 
 // narrow makes s.At an end of the bracket, and reports whether φ had the same
