@@ -21,8 +21,8 @@ func (c *Checker) separation(y []float64) (q Quality) {
 	}
 	clear(c.z)
 	for j, r := range c.aty {
-		// What is only rounding counts as a defect, lest a far bound magnify it.
-		if side := c.Box.Side(j, -r); math.Abs(r) > rounding*c.columnTerms[j] && !math.IsInf(side, 0) {
+		// A weight that is only rounding counts as a defect, lest a far bound magnify it.
+		if side := c.Box.Side(j, -r); math.Abs(r) > c.leastWeight*c.columnTerms[j] && !math.IsInf(side, 0) {
 			c.z[j], c.aty[j] = -r, 0
 			excess += r * side
 			terms += c.columnTerms[j] * math.Abs(side)

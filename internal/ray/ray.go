@@ -12,6 +12,7 @@ package ray
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/orthant-opt/orthant/internal/cones"
 	"github.com/orthant-opt/orthant/internal/kernel"
@@ -55,6 +56,7 @@ type Checker struct {
 	m               *monitor.Monitor
 	required        Quality
 	farkas, descent claim
+	leastWeight     float64 // of a bound, relative to the terms of its column
 
 	z                          []float64 // the weights of the bounds
 	aty, columnTerms           []float64
@@ -78,7 +80,7 @@ type claim struct {
 // stops refining a guess when the solve that m follows has to stop.
 func NewChecker(ctx context.Context, m *monitor.Monitor, p Problem, required Quality) *Checker {
 	rows, n := p.A.Dims()
-	c := &Checker{Problem: p, ctx: ctx, m: m, required: required}
+	c := &Checker{Problem: p, ctx: ctx, m: m, required: required, leastWeight: rounding}
 	kernel.ResizeAll(n, &c.z, &c.aty, &c.columnTerms)
 	kernel.ResizeAll(rows, &c.ad, &c.rowTerms, &c.slack, &c.sizes)
 	kernel.ResizeAll(operand.Height(p.P), &c.pd, &c.curvatureTerms)
@@ -106,6 +108,21 @@ func NewChecker(ctx context.Context, m *monitor.Monitor, p Problem, required Qua
 func (c *Checker) Infeasible(y, guess []float64) (z []float64, proved bool) {
 	c.Rows.Admit(guess)
 	return c.z, c.proves(y, guess, &c.farkas)
+}
+
+// DropSlightBounds tries to rid a proof y of the bounds that only take up its error, and
+// so have no part in the conflict. It leaves y a proof, and returns its z.
+func (c *Checker) DropSlightBounds(y []float64) (z []float64) {
+	const slight = 1e-6
+	c.leastWeight = slight
+	defer func() { c.leastWeight = rounding }()
+	if trial := slices.Clone(y); c.refine(trial, &c.farkas) {
+		copy(y, trial)
+		return c.z
+	}
+	c.leastWeight = rounding
+	c.separation(y)
+	return c.z
 }
 
 // Descends reports whether a guess at d, which it changes, leads to a direction of

@@ -6,6 +6,7 @@ import (
 
 	"github.com/orthant-opt/orthant/internal/cones"
 	"github.com/orthant-opt/orthant/internal/interior"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/operand"
 	"github.com/orthant-opt/orthant/linop"
@@ -48,11 +49,13 @@ func (s *Solver) narrowConflict(j *judge) {
 		for k, i := range rows {
 			j.trial.y[i] = y[k] * j.row[i]
 		}
-		if j.provesInfeasible(narrower, j.trial.y) && len(support(narrower)) < len(support(j.proof.y)) {
+		if j.provesInfeasible(narrower, j.trial.y) && len(support(narrower)) <= len(support(j.proof.y)) {
 			copy(j.proof.y, narrower)
 		}
 		return kappa < converged*tau
 	})
+	z := j.rayChecker().DropSlightBounds(j.proof.y[:j.general])
+	kernel.Pick(j.proof.y[j.general:], z, j.bounded)
 }
 
 // loosened returns the problem of the least t for which the given rows can hold, each on

@@ -53,6 +53,23 @@ func TestConflictNamesOnlyItsConstraints(t *testing.T) {
 	}
 }
 
+// The rows' weights cancel in each column only up to their error, which a bound could take up.
+func TestConflictNamesNoIdleBound(t *testing.T) {
+	rng := testutil.Rand(1)
+	for range 20 {
+		a, b := 1+rng.Float64(), 1+rng.Float64()
+		p := conic.Problem{
+			Q: vec{1, 1}, Lower: vec{0, 0}, M: rows(vec{1, 0}, vec{0, 1}, vec{a, b}),
+			RowLower: vec{3, 4, -inf}, RowUpper: vec{inf, inf, 3*a + 4*b - 1},
+		}
+		for _, engine := range enginesFor(p) {
+			if r := solve(t, p, orthant.Settings{Engine: engine}); len(r.Conflict) != 3 || floats.Norm(r.BoundY, 1) != 0 {
+				t.Errorf("%v: %v, with the conflict %v", engine, r.Status, r.Conflict)
+			}
+		}
+	}
+}
+
 func TestAChangedProblemAgreesWithAFreshSolve(t *testing.T) {
 	for seed := range uint64(12) {
 		p, rng := plant(seed, optimal).Problem, testutil.Rand(seed)
