@@ -95,19 +95,31 @@ func (h *hessian) storeCost() float64 {
 // fresh one would cost achieve as much as it could.
 func (h *hessian) worthKeeping(rate float64) bool {
 	const passesPerStep, freshRate = 4, 1e-3
-	return h.gram.Rows > 0 && math.Pow(rate, h.buildCost(0)/(passesPerStep*h.cost)) < freshRate
+	return h.gram.Rows > 0 && h.worthStoring() && math.Pow(rate, h.buildCost(0)/(passesPerStep*h.cost)) < freshRate
 }
 
-// store completes the matrix if it fits, and if products have cost as much or are
-// expected to, or if it is begun already. It reports whether the matrix is stored.
+// worthStoring reports whether the matrix fits, and products have cost as much as it
+// would or are expected to. One that is half known is worth completing where the
+// building is most of its cost: on sparse data the factoring soon costs more.
+func (h *hessian) worthStoring() bool {
+	k := len(h.a.columns)
+	switch {
+	case h.stored:
+		return true
+	case h.a.data.Backend != nil || k*k > h.limit():
+		return false
+	case 2*h.gram.Rows >= k && !h.a.data.sparse:
+		return true
+	}
+	return h.storeCost() <= h.spent+expectedProducts*2*h.cost
+}
+
+// store completes the matrix if that is worth while, and reports whether it is stored.
 func (h *hessian) store() bool {
-	k, known := len(h.a.columns), h.gram.Rows
-	if h.stored || h.a.data.Backend != nil || k*k > h.limit() {
+	if h.stored || !h.worthStoring() {
 		return h.stored
 	}
-	if begun := 2*known >= k; !begun && h.storeCost() > h.spent+expectedProducts*2*h.cost {
-		return false
-	}
+	k, known := len(h.a.columns), h.gram.Rows
 	old := h.gram
 	old.Data = reserve(old.Data[:known*known], k*k, h.limit())
 	h.gram = kernel.Matrix{Rows: k, Cols: k, Data: old.Data, Stride: k}

@@ -128,6 +128,9 @@ func (f *fitter) room(support int) int {
 		products *= blockSpeedup
 	}
 	room := max(support, int(math.Sqrt(products)))
+	if f.data.sparse && !f.sub.hessian.stored {
+		return room
+	}
 	if spare := int(math.Sqrt(float64(f.sub.hessian.limit()))) - len(f.set.coordinates) + len(f.set.idle); spare > support/16 {
 		return min(room, spare)
 	}
