@@ -142,7 +142,7 @@ func (r *regressJob) checkPath() error {
 	return nil
 }
 
-func (r *regressJob) classifies() bool { return regress.Model{Loss: r.loss}.Classifies() }
+func (r *regressJob) classifies() bool { return (&regress.Model{Loss: r.loss}).Classifies() }
 
 // read fills in the problem from the data file.
 func (r *regressJob) read(path string) (*input.Dataset, error) {

@@ -26,7 +26,7 @@ func (c *coefficientFlags) apply(j *job, p *regress.Problem, features *labels) e
 	if !j.given("lower", "upper", "unpenalized", "coefficients") {
 		return nil
 	}
-	p.Factors, p.Lower, p.Upper = filled(features.n, 1), filled(features.n, c.lower), filled(features.n, c.upper)
+	p.PenaltyFactors, p.Lower, p.Upper = filled(features.n, 1), filled(features.n, c.lower), filled(features.n, c.upper)
 	if c.file != "" {
 		t, err := j.readLimitTable(c.file, "factor", "group")
 		if err != nil {
@@ -41,7 +41,7 @@ func (c *coefficientFlags) apply(j *job, p *regress.Problem, features *labels) e
 		if err != nil {
 			return fmt.Errorf("--unpenalized: %w", err)
 		}
-		p.Factors[k] = 0
+		p.PenaltyFactors[k] = 0
 	}
 	return nil
 }
@@ -64,8 +64,8 @@ func applyCoefficientTable(p *regress.Problem, t limitTable, features *labels) e
 		if p.Lower[j], p.Upper[j], err = t.at(row, p.Lower[j], p.Upper[j]); err != nil {
 			return err
 		}
-		if p.Factors[j] = t.cell(row, factors, 1); !nonNegative.holds(p.Factors[j]) {
-			return t.Errorf(row, factors, "%v is not %s", p.Factors[j], nonNegative.words)
+		if p.PenaltyFactors[j] = t.cell(row, factors, 1); !nonNegative.holds(p.PenaltyFactors[j]) {
+			return t.Errorf(row, factors, "%v is not %s", p.PenaltyFactors[j], nonNegative.words)
 		}
 		switch group := t.cell(row, groups, math.NaN()); {
 		case math.IsNaN(group):

@@ -12,8 +12,8 @@ import (
 )
 
 func (r *regressJob) report(d *input.Dataset, fit regressionFit) result {
-	linear := fit.Model()
-	file := &model.File{Schema: model.Schema(d.Schema), Linear: &linear}
+	linear := fit.Model
+	file := &model.File{Schema: model.Schema(d.Schema), Linear: linear}
 	out := result{Report: fit.Report, x: fit.X, names: d.Names, model: file.Write}
 	out.Status = fit.status()
 	r.warnOf(fit, out.Status)

@@ -7,8 +7,8 @@ import (
 )
 
 // updateBFGS brings an outdated stored matrix nearer to the truth, given a step and the
-// fall in the correlation along it. It follows the total weight, which is now mass, and then
-// takes a BFGS update. That costs next to nothing beside building the matrix again.
+// fall in the correlation along it. It follows the total weight, which is now mass,
+// and then takes a BFGS update. That costs next to nothing beside a new matrix.
 func (h *hessian) updateBFGS(step, fall []float64, mass float64) {
 	const trusted = 10 // a greater factor of surprise calls for a new matrix
 	scale, k := mass/h.mass, len(step)

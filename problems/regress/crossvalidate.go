@@ -150,15 +150,16 @@ func (t *trial) run(ctx context.Context, m *monitor.Monitor, d *data, of []int, 
 	}
 	x, held := d.x.SelectRows(rows), newSamples(d, y, heldWeights)
 	t.status = orthant.Optimal
-	t.err = f.fitEach(ctx, m, nil, values, func(_ int, r Result) {
+	t.err = f.fitEach(ctx, m, nil, values, func(_ float64, r orthant.Report) {
 		if t.status = worse(t.status, r.Status); endsPath(r.Status) {
 			return
 		}
-		x.Apply(held.eta, r.X)
+		w, intercept := f.coefficients()
+		x.Apply(held.eta, w)
 		if d.offset != nil {
-			r.Intercept += kernel.Dot(d.offset, r.X)
+			intercept += kernel.Dot(d.offset, w)
 		}
-		addConstant(held.eta, r.Intercept)
+		addConstant(held.eta, intercept)
 		loss := held.evaluate()
 		if math.IsNaN(loss) { // a prediction has overflowed
 			loss = math.Inf(1)

@@ -51,7 +51,7 @@ func TestPoisson(t *testing.T) {
 	for _, loss := range []regress.Custom{loss, withDual} {
 		for _, engine := range smoothEngines {
 			r := optimum(t, regress.Problem{X: x, Y: y, Loss: loss}, orthant.Settings{Engine: engine, Tolerance: 1e-12})
-			residuals, err := r.Model().Predict(x)
+			residuals, err := r.Model.Predict(x)
 			testutil.Must(t, err)
 			for i, eta := range residuals {
 				residuals[i] = (math.Exp(eta) - y[i]) / floats.Sum(y)
@@ -61,6 +61,33 @@ func TestPoisson(t *testing.T) {
 				testutil.Near(t, "correlation", floats.Dot(residuals, mat.Col(nil, j, x)), 0, 1e-5)
 			}
 		}
+	}
+}
+
+// Written without care, the conjugate of this loss is 0·log 0 at θ = 0. That must not
+// spoil the bounds from other points.
+func TestConjugateThatIsNaNAtZero(t *testing.T) {
+	p := sample(testutil.Rand(1), 80, 10, 1, regress.Logistic{})
+	p.L1 = 0.02
+	want := optimum(t, p, orthant.Settings{})
+	p.Loss = regress.Custom{
+		Func: func(y, eta float64) (value, slope, curvature float64) {
+			chance := 1 / (1 + math.Exp(y*eta))
+			return -math.Log1p(-chance), -y * chance, chance * (1 - chance)
+		},
+		Conjugate: func(y, theta float64) float64 {
+			chance := -y * theta
+			return chance*math.Log(chance) + (1-chance)*math.Log1p(-chance)
+		},
+	}
+	testutil.Near(t, "objective", optimum(t, p, orthant.Settings{}).Objective, want.Objective, 1e-6)
+}
+
+func TestForeignLossIsRefused(t *testing.T) {
+	type wrapper struct{ regress.Loss }
+	for _, loss := range []regress.Loss{wrapper{}, wrapper{regress.Squared{}}, &regress.Huber{}, (*regress.Huber)(nil)} {
+		_, err := regress.Solve(t.Context(), sample(testutil.Rand(3), 50, 3, 1, loss), orthant.Settings{})
+		testutil.Refused(t, err, orthant.ErrInvalid, "this package's losses")
 	}
 }
 

@@ -70,7 +70,7 @@ func (d *data) validate() error {
 	d.traits, _ = d.Loss.traits()
 	lo, hi := d.Loss.slopes(1)
 	return d.same("the loss and the penalty", d.Loss.String(), lo, hi, d.traits, d.L1, d.L2,
-		d.NoIntercept, d.Standardize, d.Factors, d.Lower, d.Upper, d.Groups, d.Backend != nil)
+		d.NoIntercept, d.Standardize, d.PenaltyFactors, d.Lower, d.Upper, d.Groups, d.Backend != nil)
 }
 
 // checkMemory refuses more features than can be held, even if they are all empty.

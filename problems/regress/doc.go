@@ -12,7 +12,7 @@
 // # Method
 //
 // Each round measures the whole problem with one pass over X, and then minimizes
-// over a working set: the nonzero coefficients and those most eager to join them.
+// over a working set: the nonzero coefficients and the worst violators among the rest.
 // So the cost follows the size of the answer. The default method for a working
 // set is proximal Newton; [orthant.Settings.Engine] can put ADMM or SPG in its
 // place. The quantile and hinge losses go to PMM.

@@ -11,7 +11,7 @@ import (
 // where the caller already describes each column, or other processes may fill them.
 func (d *data) dropEmpty() error {
 	x, sparse := d.x.(*linop.Sparse)
-	described := d.Factors != nil || d.Lower != nil || d.Upper != nil || d.Groups != nil
+	described := d.PenaltyFactors != nil || d.Lower != nil || d.Upper != nil || d.Groups != nil
 	if !sparse || described || d.Reducer != nil || 4*d.entries > float64(d.features) {
 		return nil
 	}
@@ -37,15 +37,14 @@ func (d *data) feature(j int) int {
 	return int(d.used[j])
 }
 
-// widen returns r with a coefficient for each of the caller's columns.
-func (d *data) widen(r Result) Result {
+// widen returns a coefficient for each of the caller's columns, given those of x.
+func (d *data) widen(coefficients []float64) []float64 {
 	if d.used == nil {
-		return r
+		return coefficients
 	}
 	wide := make([]float64, d.width)
-	for j, w := range r.X {
+	for j, w := range coefficients {
 		wide[d.used[j]] = w
 	}
-	r.X = wide
-	return r
+	return wide
 }

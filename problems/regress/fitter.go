@@ -99,12 +99,12 @@ func (f *fitter) setPenalty(l1, l2 float64) {
 	f.price(f.penalty.terms, &f.data.Problem, l1, l2)
 }
 
-// result returns the current point in the caller's units, over the columns of x.
-func (f *fitter) result(report orthant.Report) Result {
-	r := Result{Report: report, X: make([]float64, f.data.features), loss: f.data.Loss}
+// coefficients returns the current point in the caller's units, over the columns of x.
+func (f *fitter) coefficients() (x []float64, b float64) {
+	x = make([]float64, f.data.features)
 	for k, c := range f.columns {
 		if c == intercept {
-			r.Intercept += f.v[k]
+			b += f.v[k]
 			continue
 		}
 		w, t := f.v[k]/f.unit[k], f.penalty.terms[k]
@@ -116,10 +116,9 @@ func (f *fitter) result(report orthant.Report) Result {
 			w = upper
 		}
 		if w = min(max(w, lower), upper); w != 0 {
-			r.X[c.source] = w
-			r.Intercept -= w * (c.center + kernel.EntryOr(f.data.offset, c.source, 0))
+			x[c.source] = w
+			b -= w * (c.center + kernel.EntryOr(f.data.offset, c.source, 0))
 		}
 	}
-	r.Intercept += f.yOffset
-	return r
+	return x, b + f.yOffset
 }

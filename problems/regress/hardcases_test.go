@@ -191,3 +191,13 @@ func TestNarrowHuber(t *testing.T) {
 		}
 	}
 }
+
+// The last sample is so far from the others that its prediction is ∞ − ∞.
+func TestOverflowInAHeldOutPrediction(t *testing.T) {
+	x := fromColumns(append(mix(0, 1e-100, 0), 1e130), append(mix(0, 0, 1e-100), -1e130))
+	p := regress.Problem{X: x, Y: append(mix(0, 1e100, 1e100), 0), NoIntercept: true}
+	v, err := regress.CrossValidate(t.Context(), p, regress.Grid{Values: []float64{0}}, orthant.Folds{Of: []int{0, 0, 0, 0, 1}}, orthant.Settings{})
+	if testutil.Must(t, err); len(v.Error) != 1 || !math.IsInf(v.Error[0], 1) || v.Best != 0 || v.Sparsest != 0 {
+		t.Errorf("%+v", v)
+	}
+}

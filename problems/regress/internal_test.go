@@ -120,3 +120,27 @@ func TestSparseGramMatchesProducts(t *testing.T) {
 		}
 	}
 }
+
+// With two entries in a sample, products are far cheaper than a factor of 1,500 columns,
+// however much of the matrix is known. That changes once they have cost as much.
+func TestSparseGramHasToPay(t *testing.T) {
+	const n, features = 3000, 1500
+	rng := testutil.Rand(3)
+	var entries []linop.Entry
+	for i := range 2 * n {
+		entries = append(entries, linop.Entry{Row: i / 2, Col: i % features, Value: rng.Float64()})
+	}
+	x, err := linop.NewSparse(n, features, entries)
+	testutil.Must(t, err)
+	s, err := NewSolver(Problem{X: x, Y: testutil.Vector(rng, n)})
+	testutil.Must(t, err)
+	h := s.fitter.sub.hessian
+	h.a.update(s.fitter.columns, nil)
+	h.countCost()
+	if h.gram.Rows = features - 1; h.worthStoring() {
+		t.Error("the matrix is completed before any product")
+	}
+	if h.spent = h.storeCost(); !h.worthStoring() {
+		t.Error("the matrix is not completed after products have paid for it")
+	}
+}

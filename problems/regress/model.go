@@ -17,11 +17,14 @@ type Model struct {
 
 // Classifies reports whether the loss is logistic or hinge. A positive prediction
 // then means the greater class; for the logistic loss it is the log of its odds.
-func (m Model) Classifies() bool { return m.Loss == "logistic" || m.Loss == "hinge" }
+func (m *Model) Classifies() bool { return m.Loss == "logistic" || m.Loss == "hinge" }
 
 // Predict returns Intercept + x·Coefficients. Further columns of x, such as words
 // that a training text did not have, are ignored.
-func (m Model) Predict(x mat.Matrix) ([]float64, error) {
+func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
+	if m == nil {
+		return nil, check.Missing("the model")
+	}
 	a := linop.From(x)
 	if err := linop.Check("x", a); err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/monitor"
 )
 
@@ -56,12 +57,15 @@ type Point struct {
 	Coefficients []float64 // of those features
 
 	features int
-	loss     Loss
+	loss     string
 }
 
-func (d *data) point(l1 float64, r Result) Point {
-	p := Point{Report: r.Report, L1: l1, Intercept: r.Intercept, features: d.width, loss: r.loss}
-	for j, w := range r.X {
+// point returns the current point, as the fit at l1.
+func (f *fitter) point(l1 float64, report orthant.Report) Point {
+	d := f.data
+	x, intercept := f.coefficients()
+	p := Point{Report: report, L1: l1, Intercept: intercept, features: d.width, loss: d.Loss.String()}
+	for j, w := range x {
 		if w != 0 {
 			p.Support, p.Coefficients = append(p.Support, d.feature(j)), append(p.Coefficients, w)
 		}
@@ -69,13 +73,12 @@ func (d *data) point(l1 float64, r Result) Point {
 	return p
 }
 
-// Result returns the fit with all its coefficients.
+// Result returns the fit with all its coefficients. The point must come from [Path] or
+// [CrossValidate], which record how many there are.
 func (p Point) Result() Result {
-	r := Result{Report: p.Report, X: make([]float64, p.features), Intercept: p.Intercept, loss: p.loss}
-	for k, j := range p.Support {
-		r.X[j] = p.Coefficients[k]
-	}
-	return r
+	x := make([]float64, p.features)
+	kernel.Scatter(x, p.Coefficients, p.Support)
+	return newResult(p.Report, p.loss, x, p.Intercept)
 }
 
 // Path fits the model at each L1 of the grid, each fit starting from the last. It
@@ -101,19 +104,20 @@ func (f *fitter) path(ctx context.Context, m *monitor.Monitor, grid Grid) (point
 	if err != nil {
 		return nil, err
 	}
-	err = f.fitEach(ctx, m, m.Relay(), values, func(k int, r Result) { points = append(points, f.data.point(values[k], r)) })
+	err = f.fitEach(ctx, m, m.Relay(), values, func(l1 float64, r orthant.Report) { points = append(points, f.point(l1, r)) })
 	return points, err
 }
 
 // fitEach fits each value of L1 in turn, until one ends the path.
-func (f *fitter) fitEach(ctx context.Context, m *monitor.Monitor, progress func(orthant.Report), values []float64, visit func(k int, r Result)) error {
-	for k, l1 := range values {
+func (f *fitter) fitEach(ctx context.Context, m *monitor.Monitor, progress func(orthant.Report), values []float64,
+	visit func(l1 float64, report orthant.Report)) error {
+	for _, l1 := range values {
 		f.setPenalty(l1, f.data.L2)
 		report, err := f.solve(ctx, nextFit(m, progress))
 		if err != nil {
 			return err
 		}
-		if visit(k, f.result(report)); endsPath(report.Status) {
+		if visit(l1, report); endsPath(report.Status) {
 			break
 		}
 	}

@@ -37,7 +37,7 @@ func TestPathMatchesSingleFits(t *testing.T) {
 func TestPathStartsWhereTheFirstFeatureEnters(t *testing.T) {
 	for _, loss := range smoothLosses {
 		p := sample(testutil.Rand(1), 60, 8, 1, loss)
-		p.Factors, p.Standardize = []float64{0, 1, 2, 1, 1, 0.5, 1, 1}, true
+		p.PenaltyFactors, p.Standardize = []float64{0, 1, 2, 1, 1, 0.5, 1, 1}, true
 		path, err := regress.Path(t.Context(), p, regress.Grid{Count: 2, Ratio: 0.99}, orthant.Settings{Tolerance: 1e-9})
 		testutil.Must(t, err)
 		if !slices.Equal(path[0].Support, []int{0}) || len(path[1].Support) != 2 {

@@ -142,8 +142,8 @@ func (p *penalty) face(free []int, v []float64) []int {
 	return free
 }
 
-// conjugate returns sup scale·correlationᵀv − penalty(v) over v. A correlation that exceeds l1
-// by no more than its rounding error, noise, counts as within it.
+// conjugate returns sup scale·correlationᵀv − penalty(v) over v. A correlation
+// that exceeds l1 by no more than its rounding error, noise, counts as within it.
 func (p *penalty) conjugate(correlation []float64, scale float64, noise []float64) (sum float64) {
 	for g := range p.blocks() {
 		lo, hi := p.block(g)

@@ -46,7 +46,7 @@ func piecewiseObjective(tw twin, w []float64, b float64) float64 {
 	sum /= total
 	for j, v := range w {
 		v *= tw.scale[j]
-		sum += orDefault(tw.Factors, j, 1) * (tw.L1*math.Abs(v) + tw.L2*v*v/2)
+		sum += orDefault(tw.PenaltyFactors, j, 1) * (tw.L1*math.Abs(v) + tw.L2*v*v/2)
 	}
 	return sum
 }

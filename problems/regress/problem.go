@@ -26,9 +26,9 @@ type Problem struct {
 	// is that of this penalty. Coefficients and bounds stay in the units of X.
 	Standardize bool
 
-	Weights      []float64 // of the samples; nil for ones
-	Factors      []float64 // multiply each coefficient's L1 and L2, and may be 0; nil for ones
-	Lower, Upper []float64 // bounds on the coefficients; nil for none
+	Weights        []float64 // of the samples; nil for ones
+	PenaltyFactors []float64 // multiply each coefficient's L1 and L2, and may be 0; nil for ones
+	Lower, Upper   []float64 // bounds on the coefficients; nil for none
 
 	// Groups, if not nil, asks for the group lasso: coefficients with the same
 	// number form a group. They must share one factor, and their bounds may only
@@ -76,7 +76,7 @@ func (p *Problem) checkModel(features int) error {
 	err = cmp.Or(err,
 		check.NonNegative("L1", p.L1),
 		check.NonNegative("L2", p.L2),
-		check.Weights("Factors", p.Factors, features),
+		check.Weights("PenaltyFactors", p.PenaltyFactors, features),
 		check.Bounds("", p.Lower, p.Upper, features),
 	)
 	if err != nil || p.Groups == nil {
@@ -98,7 +98,7 @@ func (p *Problem) checkGroups(features int) error {
 			continue
 		}
 		if p.factor(j) != p.factor(head) {
-			return check.Errorf(orthant.ErrInvalid, "Factors", j, "is %v, and another in its group is %v", p.factor(j), p.factor(head))
+			return check.Errorf(orthant.ErrInvalid, "PenaltyFactors", j, "is %v, and another in its group is %v", p.factor(j), p.factor(head))
 		}
 		if err := cmp.Or(p.checkCone(head), p.checkCone(j)); err != nil {
 			return err
@@ -120,7 +120,7 @@ func (p *Problem) checkCone(j int) error {
 	return nil
 }
 
-func (p *Problem) factor(j int) float64 { return kernel.EntryOr(p.Factors, j, 1) }
+func (p *Problem) factor(j int) float64 { return kernel.EntryOr(p.PenaltyFactors, j, 1) }
 
 func (p *Problem) bounds(j int) (lower, upper float64) {
 	return kernel.EntryOr(p.Lower, j, math.Inf(-1)), kernel.EntryOr(p.Upper, j, math.Inf(1))

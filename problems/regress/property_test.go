@@ -108,7 +108,7 @@ func TestRidgeOnCorrelatedColumns(t *testing.T) {
 	p := randomFeatures(n, 2100)
 	p.L1, p.L2 = 0, 0.01
 	r := optimum(t, p, orthant.Settings{Tolerance: 1e-12})
-	residuals, err := r.Model().Predict(p.X)
+	residuals, err := r.Model.Predict(p.X)
 	testutil.Must(t, err)
 	floats.Sub(residuals, p.Y)
 	for j, w := range r.X {
@@ -158,7 +158,7 @@ func TestNearInterpolation(t *testing.T) {
 	p := randomFeatures(200, 500)
 	p.L1 = 1e-4
 	r := optimum(t, p, orthant.Settings{})
-	residuals, err := r.Model().Predict(p.X)
+	residuals, err := r.Model.Predict(p.X)
 	testutil.Must(t, err)
 	floats.Sub(residuals, p.Y)
 	for j, w := range r.X {
@@ -274,10 +274,10 @@ func TestBadInput(t *testing.T) {
 		{func(p *problem) { p.L2 = nan }, orthant.ErrNotFinite, "L2"},
 		{func(p *problem) { p.Weights = []float64{1, -1, 1, 1} }, orthant.ErrInvalid, "Weights[1]"},
 		{func(p *problem) { p.Weights = make([]float64, 4) }, orthant.ErrInvalid, "all zero"},
-		{func(p *problem) { p.Factors = []float64{1} }, orthant.ErrDimension, "Factors"},
+		{func(p *problem) { p.PenaltyFactors = []float64{1} }, orthant.ErrDimension, "PenaltyFactors"},
 		{func(p *problem) { p.Lower, p.Upper = []float64{0, 2}, []float64{1, 1} }, orthant.ErrBounds, "Lower[1]"},
 		{func(p *problem) { p.Groups = []int{0} }, orthant.ErrDimension, "Groups"},
-		{func(p *problem) { p.Groups, p.Factors = []int{5, 5}, []float64{1, 2} }, orthant.ErrInvalid, "Factors[1]"},
+		{func(p *problem) { p.Groups, p.PenaltyFactors = []int{5, 5}, []float64{1, 2} }, orthant.ErrInvalid, "PenaltyFactors[1]"},
 		{func(p *problem) { p.Groups, p.Upper = []int{5, 5}, []float64{1, inf} }, orthant.ErrInvalid, "Upper[0]"},
 		{func(p *problem) { p.Loss = regress.Huber{Delta: -1} }, orthant.ErrInvalid, "Delta"},
 		{func(p *problem) { p.Loss = regress.Custom{} }, orthant.ErrInvalid, "Func"},

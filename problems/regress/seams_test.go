@@ -151,7 +151,7 @@ func TestBackendDoesTheProducts(t *testing.T) {
 		for _, engine := range smoothEngines {
 			problem := func(backend linop.Backend) regress.Problem {
 				p := sample(testutil.Rand(4), 60, 90, 1, loss)
-				p.L1, p.Factors, p.Backend = 0.05, append(make([]float64, 3), slices.Repeat([]float64{1}, 87)...), backend
+				p.L1, p.PenaltyFactors, p.Backend = 0.05, append(make([]float64, 3), slices.Repeat([]float64{1}, 87)...), backend
 				return p
 			}
 			backend, settings := new(thief), orthant.Settings{Engine: engine}

@@ -17,13 +17,12 @@ type Result struct {
 	orthant.Report
 	X         []float64 // the coefficients
 	Intercept float64
-
-	loss Loss
+	Model     *Model // what is needed to predict; it shares X
 }
 
-// Model returns what is needed to predict. It shares X.
-func (r Result) Model() Model {
-	return Model{Loss: cmp.Or[Loss](r.loss, Squared{}).String(), Coefficients: r.X, Intercept: r.Intercept}
+// newResult returns the result of a fit under the named loss.
+func newResult(report orthant.Report, loss string, x []float64, intercept float64) Result {
+	return Result{report, x, intercept, &Model{loss, x, intercept}}
 }
 
 // Solve fits the model.
@@ -93,7 +92,9 @@ func (s *Solver) solve(ctx context.Context, m *monitor.Monitor) (Result, error) 
 		return Result{}, err
 	}
 	report.Elapsed = m.Report().Elapsed
-	return s.fitter.data.widen(s.fitter.result(report)), nil
+	d := s.fitter.data
+	x, intercept := s.fitter.coefficients()
+	return newResult(report, d.Loss.String(), d.widen(x), intercept), nil
 }
 
 // start validates the settings on every process. It returns the context in which to

@@ -53,14 +53,14 @@ func TestRandomProblems(t *testing.T) {
 func checkSeparated(t *testing.T, p regress.Problem, r regress.Result) {
 	t.Helper()
 	for j := range r.X {
-		if p.L1+p.L2 > 0 && orDefault(p.Factors, j, 1) > 0 {
+		if p.L1+p.L2 > 0 && orDefault(p.PenaltyFactors, j, 1) > 0 {
 			r.X[j] = 0
 		}
 	}
 	if p.L1+p.L2 > 0 || p.Lower != nil {
 		return // only a part of the model separates, and the intercept holds the centers of the rest
 	}
-	predictions, err := r.Model().Predict(p.X)
+	predictions, err := r.Model.Predict(p.X)
 	testutil.Must(t, err)
 	for i, eta := range predictions {
 		if orDefault(p.Weights, i, 1) > 0 && eta*p.Y[i] <= 0 {

@@ -102,7 +102,7 @@ func (tw twin) objective(w []float64, b float64) float64 {
 		for _, j := range group {
 			square += math.Pow(w[j]*tw.scale[j], 2)
 		}
-		sum += orDefault(tw.Factors, group[0], 1) * (tw.L1*math.Sqrt(float64(len(group))*square) + tw.L2*square/2)
+		sum += orDefault(tw.PenaltyFactors, group[0], 1) * (tw.L1*math.Sqrt(float64(len(group))*square) + tw.L2*square/2)
 	}
 	return sum
 }
@@ -201,7 +201,7 @@ func randomProblem(seed uint64) (regress.Problem, string) {
 		p.Weights = append([]float64{1, 1}, draw(n-2, 0, 0.5, 1, 4)...)
 	}
 	if rng.IntN(3) == 0 {
-		p.Factors = draw(features, 0, 0.5, 1, 1, 1, 1, 3)
+		p.PenaltyFactors = draw(features, 0, 0.5, 1, 1, 1, 1, 3)
 	}
 	inf := math.Inf(1)
 	switch rng.IntN(5) {
@@ -212,8 +212,8 @@ func randomProblem(seed uint64) (regress.Problem, string) {
 	case 2:
 		for j := range features {
 			p.Groups = append(p.Groups, j%(1+features/3))
-			if p.Factors != nil {
-				p.Factors[j] = p.Factors[p.Groups[j]]
+			if p.PenaltyFactors != nil {
+				p.PenaltyFactors[j] = p.PenaltyFactors[p.Groups[j]]
 			}
 		}
 		if rng.IntN(2) == 0 {
@@ -221,5 +221,5 @@ func randomProblem(seed uint64) (regress.Problem, string) {
 		}
 	}
 	return p, fmt.Sprintf("%d:%v,%dx%d,l1=%v,l2=%v,factors=%v,bounds=%v,groups=%v",
-		seed, loss, n, features, p.L1, p.L2, p.Factors != nil, p.Lower != nil, p.Groups != nil)
+		seed, loss, n, features, p.L1, p.L2, p.PenaltyFactors != nil, p.Lower != nil, p.Groups != nil)
 }

@@ -121,7 +121,7 @@ func (f *fitter) listCandidates(prune bool) (support int, violated bool) {
 
 // room returns how many coordinates may join. The set may double, or grow by as many
 // as take about one pass over the data to multiply together. It stays small enough for
-// its Gram matrix, while that leaves it room to work.
+// its Gram matrix, while that leaves it room to work, unless sparse data is doing without.
 func (f *fitter) room(support int) int {
 	products := 2 * float64(len(f.v))
 	if !f.data.sparse {
