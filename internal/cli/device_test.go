@@ -55,7 +55,7 @@ func TestDeviceVerdictsAndRefusals(t *testing.T) {
 	onDevice := func(line string, files ...string) outcome {
 		return invoke(t, slices.Concat(expand(line, examples), files, []string{"--device", "gpu"})...)
 	}
-	onDevice("project knapsack @dispatch.csv --rhs 1e9").exits(exitNoSolution, "the bounds keep")
+	onDevice("project knapsack @dispatch.csv --rhs 1e9").exits(exitNoSolution, "r must lie in")
 	onDevice("project knapsack --rhs 1", tempFile(t, "bad.csv", "a,d\n1,1\n2,0\n")).exits(exitFailed, "must be positive")
 	onDevice("project simplex @scores.csv --method median").exits(exitUsage, "jacobi")
 	onDevice("lasso --l1 1", tempFile(t, "sparse.svm", "1 1:1\n2 9:1\n3 5:1\n")).exits(exitUsage, "3 × 9 matrix is sparse")

@@ -163,7 +163,7 @@ func (j *job) solveKnapsack(on projector, p newtoncqk.Problem[float64], t *input
 	if reach, ok := errors.AsType[*newtoncqk.InfeasibleError](err); ok {
 		return j.finish(result{
 			Report: orthant.Report{Status: orthant.Infeasible, Engine: orthant.Newton},
-			reason: fmt.Sprintf("the bounds keep Σ b·x between %v and %v", reach.Min, reach.Max),
+			reason: fmt.Sprintf("r must lie in [%v, %v] for the bounds to allow Σ b·x = r, and is %v", reach.Min, reach.Max, reach.R),
 			fields: func(o *object) {
 				var attainable object
 				attainable.number("min", reach.Min)

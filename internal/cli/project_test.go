@@ -58,7 +58,7 @@ func TestProjectRefuses(t *testing.T) {
 		{"1,2\n3,4\n", []string{"knapsack", "--rhs", "1"}, exitFailed, "header"},
 		{"a,uper\n1,2\n", []string{"knapsack", "--rhs", "1"}, exitFailed, "uper"},
 		{"lower,upper\n0,1\n2,1\n", []string{"knapsack", "--rhs", "1"}, exitFailed, "lower is 2, above its upper bound 1"},
-		{"lower,upper\n0,1\n0,1\n", []string{"knapsack", "--rhs", "3"}, exitNoSolution, "between 0 and 2"},
+		{"lower,upper\n0,1\n0,1\n", []string{"knapsack", "--rhs", "3"}, exitNoSolution, "r must lie in [0, 2]"},
 	} {
 		invoke(t, slices.Concat([]string{"project"}, c.args, []string{tempFile(t, "data.csv", c.file)})...).exits(c.code, c.mention)
 	}
