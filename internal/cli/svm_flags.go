@@ -150,9 +150,10 @@ func balancedWeights(data *input.Dataset) map[float64]float64 {
 	return weights
 }
 
-// sameLabel reports whether two labels are the same text, or the same number.
+// sameLabel reports whether two labels are one class to the readers: the same text but for
+// letter case and spacing, or the same number.
 func sameLabel(a, b string) bool {
 	x, errA := strconv.ParseFloat(a, 64)
 	y, errB := strconv.ParseFloat(b, 64)
-	return a == b || errA == nil && errB == nil && x == y
+	return input.Key(a) == input.Key(b) || errA == nil && errB == nil && x == y
 }

@@ -78,6 +78,8 @@ func TestSVMFoldsAndWeights(t *testing.T) {
 	const tied = "x,w,y\n1,1,a\n1,3,b\n1,1,b\n"
 	got, _ := svmModel(t, "data.csv", tied, "--weights", "w", "--class-weight", "a=2")
 	testutil.Near(t, "weighted", got.Objective, -4, 1e-9)
+	got, _ = svmModel(t, "data.csv", tied, "--weights", "w", "--class-weight", " A=2")
+	testutil.Near(t, "spelled otherwise", got.Objective, -4, 1e-9)
 	got, _ = svmModel(t, "data.csv", tied, "--weights", "w", "--class-weight", "balanced")
 	testutil.NearSlice(t, "balanced", got.X, []float64{2.5, 1.875, 0.625}, 1e-9)
 }
