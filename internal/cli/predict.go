@@ -29,6 +29,7 @@ follows on standard error. Columns are matched by name where there are names.`,
 		Args: takes("MODEL", "FILE"),
 	}
 	j.addReadingFlags(flagsOf(cmd), samples)
+	cmd.Flag("target").Usage = "the `column` to score against, by name or by position from 1 (default: the model's, if FILE has it)"
 	return j.runs(cmd, withOut, nil, func(args []string) error {
 		file, err := model.Load(args[0])
 		if err != nil {
