@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -10,6 +12,34 @@ import (
 
 // helpWidth is the column at which the help wraps a flag's description.
 const helpWidth = 100
+
+// addHelp adds cobra's help command, and makes an unknown topic wrong usage.
+func addHelp(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Use, help.Long = "help [COMMAND]", "Print a command's help, as its --help does"
+	help.Example = "  orthant help svm train"
+	help.Args = func(_ *cobra.Command, topic []string) error {
+		if _, rest, _ := root.Find(topic); len(rest) > 0 {
+			return usagef("unknown command %q", strings.Join(topic, " "))
+		}
+		return nil
+	}
+}
+
+// addCompletion adds cobra's completion command, and makes an unknown shell wrong usage.
+func addCompletion(root *cobra.Command) {
+	root.CompletionOptions = cobra.CompletionOptions{HiddenDefaultCmd: true, DisableNoDescFlag: true}
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"})
+	shells := slices.Clone(completion.Commands())
+	for _, shell := range shells {
+		shell.Example = "  " + shell.CommandPath()
+	}
+	completion.Args, completion.Example = nil, shells[0].Example
+	completion.RemoveCommand(shells...)
+	group(completion, shells...)
+}
 
 // printUsage prints the part of a command's help that follows its description.
 func printUsage(cmd *cobra.Command) error {

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/orthant-opt/orthant"
@@ -92,7 +93,7 @@ func (j *job) checkOptions(args []string) error {
 		switch f := j.flags.Lookup(flag.name); {
 		case !f.Hidden || f.Value.String() == f.DefValue:
 		case flag.refused:
-			return usagef("%s does not support --%s", j.name, flag.name)
+			return usagef("%s does not support --%s", strings.TrimPrefix(j.name, "orthant "), flag.name)
 		default:
 			j.warn(fmt.Sprintf("--%s has no effect on %s", flag.name, j.name))
 		}

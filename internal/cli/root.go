@@ -43,8 +43,6 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) (code in
 	}()
 	root := rootCommand(j)
 	root.SetArgs(append([]string{}, args...))
-	root.SetOut(stdout)
-	root.SetErr(stderr)
 	cmd, err := root.ExecuteC()
 	if err != nil && j.name == "" {
 		err = usageError{err} // cobra refused the line
@@ -72,8 +70,15 @@ Exit codes: 0 solved, 1 bad input, 2 wrong usage, 3 infeasible or unbounded,
 		Example:       "  orthant demo\n  orthant lasso examples/houses.csv --target price\n  orthant --version",
 		SilenceErrors: true,
 		SilenceUsage:  true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if len(j.args) > 0 {
+				return usagef("missing COMMAND")
+			}
+			return cmd.Help()
+		},
 	}
-	root.CompletionOptions.HiddenDefaultCmd = true
+	root.SetOut(j.stdout)
+	root.SetErr(j.stderr)
 	root.SetFlagErrorFunc(flagError)
 	root.SetUsageFunc(printUsage)
 	commands := map[string]func(*job) *cobra.Command{
@@ -91,12 +96,25 @@ Exit codes: 0 solved, 1 bad input, 2 wrong usage, 3 infeasible or unbounded,
 	}
 	root.Version = version()
 	root.Flags().Bool("version", false, "print the version") // without cobra's -v, which reads as verbose
+	letSwitchesLead(root)
+	addHelp(root)
+	addCompletion(root)
 	return root
+}
+
+// letSwitchesLead lets the common flags that take no value stand before one of cmd's
+// members, as the others can. Cobra would take the member's name for their value.
+func letSwitchesLead(cmd *cobra.Command) {
+	for _, name := range []string{"json", "quiet", "verbose", "mpi"} {
+		cmd.Flags().Bool(name, false, "")
+		cmd.Flags().MarkHidden(name)
+	}
 }
 
 // group returns a command that only holds others, and refuses an unknown one.
 func group(cmd *cobra.Command, members ...*cobra.Command) *cobra.Command {
 	cmd.AddCommand(members...)
+	letSwitchesLead(cmd)
 	cmd.FParseErrWhitelist.UnknownFlags = true // they are those of the member that was left out
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		var names []string

@@ -30,9 +30,29 @@ func TestWrongUsage(t *testing.T) {
 		"lasso a --plot a.pdf":              ".svg or .png",
 		"project simplex a --dates dmy":     "unknown flag",
 		"svm train a --seed 1":              "--seed needs --folds",
-		"info --mpi":                        "does not support --mpi",
+		"info --mpi":                        "orthant: info does not support --mpi",
+		"help nosuch":                       `unknown command "nosuch"`,
+		"help svm nosuch":                   `unknown command "svm nosuch"`,
+		"completion":                        "bash, fish, powershell or zsh",
+		"completion nosuch":                 `unknown command "nosuch"`,
+		"--json":                            "missing COMMAND",
 	} {
 		invoke(t, strings.Fields(line)...).exits(exitUsage, mention)
+	}
+}
+
+func TestHelpAndLeadingFlags(t *testing.T) {
+	for line, mention := range map[string]string{
+		"":                                   "Commands:",
+		"help":                               "Commands:",
+		"help svm train":                     "--kernel",
+		"--version":                          "orthant version",
+		"completion zsh":                     "#compdef orthant",
+		"--json project simplex @scores.csv": `{"status":"optimal"`,
+		"project --json simplex @scores.csv": `{"status":"optimal"`,
+		"--threads 3 --quiet --json info":    `"threads":3`,
+	} {
+		invoke(t, expand(line, examples)...).exits(exitSolved, mention)
 	}
 }
 
