@@ -9,7 +9,9 @@
 //	minimize f(x) + g(x)
 //
 // with a [Smooth] function f and a proximal operator for g from package prox,
-// and give it to an engine: spg, admm, pmm or vem.
+// and give it to the engine spg or admm. The engines pmm and vem take problems
+// of their own forms, and reach high accuracy sooner. The packages under format
+// read data files.
 //
 // Every solver follows the same rules. Bad input is an error, an [*InputError]
 // that names the argument and the entry; every other outcome is a [Status].

@@ -11,6 +11,7 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/enum"
 	"github.com/orthant-opt/orthant/internal/kernel"
+	"github.com/orthant-opt/orthant/internal/plural"
 )
 
 // Whole is the index of an error that concerns a whole argument.
@@ -37,7 +38,7 @@ func NotEmpty(arg string, n int) error {
 // Len requires a length.
 func Len(arg string, got, want int) error {
 	if got != want {
-		return Errorf(orthant.ErrDimension, arg, Whole, "has %d entries, and needs %d", got, want)
+		return Errorf(orthant.ErrDimension, arg, Whole, "has %s, and needs %d", plural.Count(got, "entry"), want)
 	}
 	return nil
 }
