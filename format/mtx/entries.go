@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/orthant-opt/orthant/internal/memory"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/internal/source"
 )
 
@@ -54,7 +55,7 @@ func (p *parser) readEntries(body source.Span) error {
 		n += c.count
 	}
 	if int64(n) != p.count {
-		return p.file.Errorf(source.CountLines(p.file.Data), "the file ends after %d entries, and its header promises %d", n, p.count)
+		return p.file.Errorf(source.CountLines(p.file.Data), "the file ends after %s, and its header promises %d", plural.Count(n, "entry"), p.count)
 	}
 	if p.values = p.values[:n]; p.coordinate {
 		p.row, p.col = p.row[:n], p.col[:n]

@@ -5,6 +5,7 @@ import (
 
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/check"
+	"github.com/orthant-opt/orthant/internal/plural"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -31,7 +32,7 @@ func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
 	}
 	rows, cols := a.Dims()
 	if cols < len(m.Coefficients) {
-		return nil, check.Errorf(orthant.ErrDimension, "x", check.Whole, "has %d columns, and the model needs %d", cols, len(m.Coefficients))
+		return nil, check.Errorf(orthant.ErrDimension, "x", check.Whole, "has %s, and the model needs %d", plural.Count(cols, "column"), len(m.Coefficients))
 	}
 	coefficients, predictions := make([]float64, cols), make([]float64, rows)
 	copy(coefficients, m.Coefficients)
