@@ -137,6 +137,7 @@ func TestBadEntryIsNamedOnEveryPath(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	a, set := vector{1, 2}, newtoncqk.Set[float64]
 	for mention, p := range map[string]problem{
+		"A is empty":           {D: a, R: 3},
 		"R is NaN":             {A: a, R: nan},
 		"AllD is 0":            {A: a, AllD: set(0)},
 		"AllW is -1":           {A: a, AllW: set(-1)},

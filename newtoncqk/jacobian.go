@@ -31,7 +31,7 @@ func (s *Solver[T]) L1BallJacobian(dst, v, x []T, r Result) error {
 // KnapsackJacobian is [Solver.SimplexJacobian] for [Solver.Knapsack], which
 // returned r, with respect to p.A.
 func (s *Solver[T]) KnapsackJacobian(dst, v, x []T, p Problem[T], r Result) error {
-	e := s.begin(dst, len(p.A))
+	e := s.begin(dst, "A", len(p.A))
 	loadProblem(e, &p)
 	return e.jacobian(vectorOf(v), vectorOf(x), r.Multiplier != 0 || e.goal.From == e.goal.To)
 }

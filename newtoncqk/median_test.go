@@ -19,7 +19,7 @@ func TestMedianAloneFindsTheRoot(t *testing.T) {
 		want, err := s.Knapsack(x, p)
 		testutil.Must(t, err)
 
-		e := s.begin(x, n)
+		e := s.begin(x, "A", n)
 		loadProblem(e, &p)
 		c := &e.rescaled
 		e.rescale(c)

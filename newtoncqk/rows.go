@@ -30,7 +30,7 @@ type rowJob[T Float] struct {
 }
 
 func (s *Solver[T]) eachRow(j rowJob[T]) error {
-	e := s.begin(j.dst, len(j.y))
+	e := s.begin(j.dst, "y", len(j.y))
 	e.reject(cmp.Or(check.NotEmpty("y", len(j.y)), check.Positive("width", float64(j.width))))
 	if e.fault == nil && len(j.y)%j.width != 0 {
 		e.reject(check.Errorf(orthant.ErrDimension, "y", check.Whole, "has %d entries, not a multiple of the width %d", len(j.y), j.width))

@@ -74,7 +74,7 @@ func (s *Solver[T]) WeightedL1Ball(dst, y, weights []T, radius T) (Result, error
 // Knapsack sets dst to the solution of p. If there is none, the error is an
 // [*InfeasibleError]. dst may be p.A.
 func (s *Solver[T]) Knapsack(dst []T, p Problem[T]) (Result, error) {
-	e := s.begin(dst, len(p.A))
+	e := s.begin(dst, "A", len(p.A))
 	loadProblem(e, &p)
 	return e.end(e.knapsack())
 }
@@ -114,7 +114,7 @@ func loadColumn[T Float](e *engine, c int, values []T, all Scalar[T], fallback f
 
 // beginBall is begin for the simplex or, with abs, the ℓ1 ball.
 func (s *Solver[T]) beginBall(dst, y []T, radius T, abs bool) *engine {
-	e := s.begin(dst, len(y))
+	e := s.begin(dst, "y", len(y))
 	b := &e.ball
 	point(&b.y, y)
 	if b.radius, b.abs = float64(radius), abs; !(b.radius >= 0 && scalar.IsFinite(b.radius)) {
@@ -123,12 +123,15 @@ func (s *Solver[T]) beginBall(dst, y []T, radius T, abs bool) *engine {
 	return e
 }
 
-// begin readies the engine for a call on n variables.
-func (s *Solver[T]) begin(dst []T, n int) *engine {
+// begin readies the engine for a call on the n entries of the named input.
+func (s *Solver[T]) begin(dst []T, input string, n int) *engine {
 	e := &s.engine
 	e.threads, e.method, e.reducer = s.Workers, s.Method, s.Reducer
 	point(&e.out.vector, dst)
 	e.out.single = scalar.IsSingle[T]()
+	if n == 0 && s.Reducer == nil {
+		e.reject(check.NotEmpty(input, n)) // before the other lengths are blamed for it
+	}
 	if !e.out.sparse && len(dst) != n {
 		e.reject(check.Len("dst", len(dst), n))
 	}
