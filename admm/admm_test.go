@@ -184,6 +184,23 @@ func (g *sloppy) ProxWithin(dst, v []float64, step, tolerance float64) error {
 	return err
 }
 
+// Such a bound upsets the penalty, so the solve need not finish. But its verdict must be true.
+func TestDistantBoundExcusesNoOtherRow(t *testing.T) {
+	for seed := range uint64(5) {
+		m := linop.From(testutil.Matrix(testutil.Rand(seed), 20, 12))
+		p, _ := constrained(seed, linop.Identity(12), m)
+		p.C[1] = -1e11
+		x, slack := make([]float64, 12), make([]float64, 20)
+		report, err := new(admm.Solver).Solve(t.Context(), x, p, orthant.Settings{MaxIterations: 500})
+		testutil.Must(t, err)
+		m.Apply(slack, x)
+		floats.Sub(slack, p.C)
+		if broken := -floats.Min(slack); broken > 100*report.PrimalResidual {
+			t.Errorf("a row is broken by %g, and the residual is %g", broken, report.PrimalResidual)
+		}
+	}
+}
+
 func TestInexactProximalOperator(t *testing.T) {
 	p := planted.Quadratic(testutil.Rand(1), prox.L1{Lambda: 1}, 30, 100)
 	g, x := &sloppy{Operator: p.G}, make([]float64, 30)

@@ -90,6 +90,16 @@ func TestLargeColumnDoesNotHideSmallOne(t *testing.T) {
 	testutil.NearSlice(t, "x", x, []float64{1, 1}, 1e-3)
 }
 
+func TestVastCostExcusesNoOtherEntry(t *testing.T) {
+	for seed := range uint64(5) {
+		x := make([]float64, 12)
+		p := planted.Quadratic(testutil.Rand(seed), prox.Box{Lower: make([]float64, 12)}, 12, 300)
+		p.F.(*orthant.Quadratic).Q[slices.Index(p.X, 0)] += 1e12
+		solve(t, x, spg.Problem{F: p.F, G: p.G}, orthant.Settings{}, orthant.Optimal)
+		testutil.NearSlice(t, "x", x, p.X, 1e-3)
+	}
+}
+
 // barrier is x − log x, which is infinite at the bound of x ≥ 0.
 type barrier struct{}
 

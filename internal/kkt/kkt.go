@@ -17,13 +17,15 @@ import (
 	"github.com/orthant-opt/orthant/internal/monitor"
 )
 
-// vanishing is the fraction of the largest term below which a term counts as
-// zero. It lets an entry close whose terms all tend to zero.
-const vanishing = 1e-6
+// A term counts as zero below these fractions of the largest term that varies with the point,
+// and of the largest of all. That lets an entry close whose terms all tend to zero. The second
+// is smaller because a constant may be vast: a cost that forbids, or a bound that never binds.
+const vanishing, vanishingBesideConstant = 1e-6, 1e-10
 
 // A Condition is a vector equation a + b = 0 or a − b = 0, followed through a solve.
 type Condition struct {
 	hidden      []float64 // the size of the terms inside a and b
+	varying     float64   // the largest of those in products
 	homogeneous bool
 	floor       float64 // from the first point, if homogeneous
 	probe, work []float64
@@ -47,7 +49,10 @@ func Homogeneous(f orthant.Smooth) bool {
 }
 
 // Forget drops the terms included so far, which belong to an earlier point.
-func (c *Condition) Forget() { clear(c.hidden) }
+func (c *Condition) Forget() {
+	clear(c.hidden)
+	c.varying = 0
+}
 
 // Include counts the entries of v among the terms.
 func (c *Condition) Include(v []float64) {
@@ -59,7 +64,7 @@ func (c *Condition) Include(v []float64) {
 // IncludeProduct counts the terms of the product that apply forms with x.
 func (c *Condition) IncludeProduct(apply func(dst, x []float64), x []float64) {
 	apply(c.work, c.scramble(x))
-	c.Include(c.work)
+	c.includeWork()
 }
 
 // IncludeCurvature counts the terms of ∇²f(x)·x, which are what cancels inside
@@ -69,7 +74,7 @@ func (c *Condition) IncludeCurvature(f orthant.Smooth, x, grad []float64) {
 		c.Include(q.Q)
 		if q.P != nil {
 			q.P.Apply(c.work, c.scramble(x))
-			c.Include(c.work)
+			c.includeWork()
 		}
 		return
 	}
@@ -77,8 +82,14 @@ func (c *Condition) IncludeCurvature(f orthant.Smooth, x, grad []float64) {
 	kernel.Combine(c.scramble(x), step, c.probe, 1, x)
 	if value := f.Eval(c.work, c.probe); value*0 == 0 {
 		kernel.Combine(c.work, 1/step, c.work, -1/step, grad)
-		c.Include(c.work)
+		c.includeWork()
 	}
+}
+
+// includeWork counts the entries of the product in c.work.
+func (c *Condition) includeWork() {
+	c.Include(c.work)
+	c.varying = max(c.varying, kernel.NormInf(c.work))
 }
 
 // scramble returns x with each entry multiplied by a number between ½ and 1 in
@@ -96,11 +107,11 @@ func (c *Condition) scramble(x []float64) []float64 {
 
 // Residual returns the largest relative entry of a + sign·b.
 func (c *Condition) Residual(a []float64, sign float64, b []float64) (worst float64) {
-	floor := vanishing * max(kernel.NormInf(a), kernel.NormInf(b), kernel.NormInf(c.hidden))
+	largest := max(kernel.NormInf(a), kernel.NormInf(b), kernel.NormInf(c.hidden))
 	if c.homogeneous && c.floor == 0 {
-		c.floor = floor
+		c.floor = vanishing * largest
 	}
-	floor = max(floor, c.floor)
+	floor := max(vanishing*c.varying, vanishingBesideConstant*largest, c.floor)
 	for i := range a {
 		scale := max(math.Abs(a[i]), math.Abs(b[i]), c.hidden[i], floor)
 		worst = max(worst, monitor.Ratio(math.Abs(a[i]+sign*b[i]), scale))
