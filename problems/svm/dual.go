@@ -23,7 +23,9 @@ type dual struct {
 	linear, lower, upper []float64
 	sum                  float64
 	level                float64   // taken from the targets, to be added to the intercept
-	lengths              []float64 // √K[i,i], in OneClass only
+	farLoss              float64   // in Regress, an error beyond this is an outlier's
+	lengths              []float64 // √K[i,i], only if the optimum may be zero with β not so
+	explicit             bool      // the kernel is linear
 
 	kinks workset.Ranking
 }
@@ -31,13 +33,16 @@ type dual struct {
 // newDual returns the dual of a task, which has the given samples.
 func newDual(p *Problem, t *task, samples []int) *dual {
 	n := len(samples)
-	d := &dual{kind: p.Type, samples: n}
+	d := &dual{kind: p.Type, samples: n, explicit: p.Kernel.is(Linear)}
 	if p.Type == Regress {
 		n *= 2
 		targets := make([]float64, d.samples)
 		kernel.Pick(targets, p.Y, samples)
 		slices.Sort(targets)
 		d.level = targets[d.samples/2]
+		const far = 100 // times the range of the middle half of the distinct targets
+		targets = slices.Compact(targets)
+		d.farLoss = far * (targets[3*len(targets)/4] - targets[len(targets)/4] + p.Epsilon)
 	}
 	d.linear, d.lower, d.upper = make([]float64, n), make([]float64, n), make([]float64, n)
 	for v, i := range samples {
@@ -110,21 +115,38 @@ func (d *dual) compare(beta []float64, dualSquare float64, gradient []float64, p
 	}
 	return orthant.Certificate{
 		Objective:      objective,
-		Gap:            monitor.Gap(objective, bound, d.floor(beta)),
+		Gap:            d.gap(objective, bound, beta, gradient, multiplier),
 		PrimalResidual: monitor.Ratio(math.Abs(kernel.Sum(beta)-d.sum), kernel.Norm1(beta)),
 	}
 }
 
-// floor returns the size below which an objective is zero. Only in OneClass can the
-// optimum be zero with β not so: the samples' images cancel, and the floor is a small
-// part of what they would sum to if they did not.
-func (d *dual) floor(beta []float64) float64 {
-	if d.kind != OneClass {
-		return 0
+// gap returns the relative gap between the objective at β and a bound.
+func (d *dual) gap(objective, bound float64, beta, gradient []float64, multiplier float64) float64 {
+	switch {
+	case d.farLoss > 0:
+		// One wild target adds a constant to the objective, beside which any fit to the
+		// others would pass. So it is left out, as far as rounding lets the gap close.
+		const leastShare = 1e-6
+		size := math.Abs(objective)
+		rest := size
+		for v, b := range beta {
+			if wild := math.Abs(d.linear[v]); wild > d.farLoss {
+				rest -= math.Abs(b) * max(min(wild, math.Abs(gradient[v]-multiplier))-d.farLoss, 0)
+			}
+		}
+		return monitor.Ratio(math.Abs(objective-bound), max(rest, leastShare*size))
+	case d.lengths == nil:
+		return monitor.Gap(objective, bound, 0)
 	}
+	// The samples' images may cancel, and the floor is then a small part of what they would
+	// sum to if they did not. With a linear kernel they cancel before they are squared, which
+	// resolves twice the digits, and so features in far smaller units than the rest.
 	const cancelled = 1e-9
 	length := kernel.Dot(beta, d.lengths)
-	return cancelled * length * length
+	if d.explicit {
+		return monitor.Gap(objective, max(bound, 0), cancelled*length*cancelled*length)
+	}
+	return monitor.Gap(objective, bound, cancelled*length*length)
 }
 
 // bound returns minus the primal objective of w and the intercept −multiplier, both

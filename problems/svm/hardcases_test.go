@@ -118,3 +118,21 @@ func TestOneClassNearZero(t *testing.T) {
 	r = train(t, Problem{X: testutil.Matrix(testutil.Rand(1), 50, 2), Type: OneClass, Kernel: Kernel{Kind: Polynomial}}, orthant.Settings{})
 	testutil.Near(t, "the origin inside the data's image", r.Objective, 0, 1e-10)
 }
+
+// The first feature cancels, and the answer lies in one whose units are far smaller.
+func TestOneClassInMixedUnits(t *testing.T) {
+	x := mat.NewDense(4, 2, []float64{1e5, 3e-3, -1e5, 3e-3, 1e5, 1e-3, -1e5, 1e-3})
+	r := train(t, Problem{X: x, Type: OneClass, Nu: 0.25, Kernel: Kernel{Kind: Linear}}, orthant.Settings{})
+	testutil.Near(t, "objective", r.Objective/5e-7, 1, 1e-5)
+}
+
+// A target beyond the tube is at its bound, however far beyond it is.
+func TestWildTargetLeavesTheFitAlone(t *testing.T) {
+	for _, kind := range []KernelKind{RBF, Linear} {
+		p := sample(testutil.Rand(1), 200, 4, 1, Regress)
+		p.Kernel.Kind, p.Y[0] = kind, 1e3
+		want := decisions(t, train(t, p, tight).Model, p.X)
+		p.Y[0] = 1e9
+		testutil.NearSlice(t, kind.String(), decisions(t, train(t, p, orthant.Settings{}).Model, p.X), want, 1e-2)
+	}
+}

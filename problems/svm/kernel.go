@@ -47,6 +47,12 @@ func (k *KernelKind) UnmarshalText(text []byte) error {
 
 func (k Kernel) is(kind KernelKind) bool { return k.Func == nil && k.Kind == kind }
 
+// mayCancel reports whether a positive combination of the images of nonzero samples
+// can be zero.
+func (k Kernel) mayCancel() bool {
+	return !k.is(RBF) && !(k.is(Polynomial) && (k.Coef0 > 0 || k.Degree%2 == 0))
+}
+
 func (k Kernel) check() error {
 	err := cmp.Or(
 		check.Enum("Kernel.Kind", k.Kind, kindNames),

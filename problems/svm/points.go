@@ -100,15 +100,13 @@ func (p *points) distance(i int, q *points, j int) (sum float64) {
 	return sum + kernel.Dot(x[a:], x[a:]) + kernel.Dot(z[b:], z[b:])
 }
 
-// lengths returns √K(x, x) for each sample x.
+// lengths returns √K(x, x) for each sample x, under any kernel but RBF.
 func (p *points) lengths(k Kernel) []float64 {
 	lengths := make([]float64, len(p.all))
 	for i, square := range p.squares {
 		switch {
 		case k.Func != nil:
 			square = k.Func(p.dense.Row(i), p.dense.Row(i))
-		case k.Kind == RBF:
-			square = 1
 		case k.Kind == Polynomial:
 			square = k.power(square)
 		}

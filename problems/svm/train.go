@@ -62,7 +62,7 @@ func (t *trainer) train(ctx context.Context, task *task, last *fit, settings ort
 	if t.loaded != task {
 		t.loaded, t.points = task, t.data.subset(&t.room, samples)
 	}
-	if t.problem.Type == OneClass {
+	if t.problem.Type == OneClass && t.problem.Kernel.mayCancel() {
 		t.dual.lengths = t.points.lengths(t.problem.Kernel)
 	}
 	solve := t.onHost
