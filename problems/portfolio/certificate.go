@@ -91,7 +91,7 @@ func (c *certifier) certify(p point, assets []int) (result proof) {
 func (m *model) gapFloor(w []float64) float64 {
 	const share, mostLeverage = 1e-6, 100
 	_, size := m.cost.at(w, m.holdings)
-	size = max(size, leastPosition*m.cost.steepest())
+	size = m.cost.scale(size)
 	if m.risk != nil {
 		size += m.aversion * m.risk.size(w)
 	}

@@ -216,6 +216,18 @@ func TestLeverageDoesNotHideAGap(t *testing.T) {
 	}
 }
 
+// A vast cost is a way to forbid a trade, and must not excuse a gap in the other assets.
+func TestVastCostDoesNotHideAGap(t *testing.T) {
+	const n = 12
+	p := portfolio.Problem{Returns: history(1, 60, n), RiskAversion: 20, Holdings: all(1.0/(n-1), n), Costs: all(1e-4, n), Upper: all(1, n)}
+	p.Holdings[0], p.Upper[0] = 0, 0
+	want := solve(t, p, orthant.Settings{Tolerance: 1e-10})
+	p.Upper[0], p.Costs[0] = 1, 1e12
+	for _, engine := range []orthant.Engine{orthant.Auto, orthant.ADMM, orthant.SPG} {
+		testutil.Near(t, engine.String(), solve(t, p, orthant.Settings{Engine: engine}).Objective/want.Objective, 1, 2e-6)
+	}
+}
+
 // With no bounds, this ratio improves without end. With any, it has a best.
 func TestSharpeWithinFarBounds(t *testing.T) {
 	for _, far := range []float64{10, 1e3, 1e5, 1e7} {

@@ -75,14 +75,21 @@ func (t term) steepest() float64 {
 	return kernel.NormInf(t.linear.values) + t.gross + kernel.NormInf(t.traded)
 }
 
-// leastPosition is the weight that gives a term its scale where it has none of its own,
-// as with a limit of zero on assets that are not held.
-const leastPosition = 1e-3
+// scale returns the term's size at some point, unless that is less than a small position
+// in a typical asset would give it, as with a limit of zero on assets that are not held.
+// The steepest asset is not typical: its cost may be vast, to forbid a trade.
+func (t term) scale(size float64) float64 {
+	const leastPosition = 1e-3
+	if size >= leastPosition*t.steepest() { // the usual case, which needs no logarithms
+		return size
+	}
+	return max(size, leastPosition*(typical(t.linear.values)+t.gross+typical(t.traded)))
+}
 
 // excess returns by how much w exceeds the limit, and the scale of that number.
 func (l limit) excess(w, holdings []float64) (excess, scale float64) {
 	value, size := l.at(w, holdings)
-	return value - l.bound, max(size, math.Abs(l.bound), leastPosition*l.steepest())
+	return value - l.bound, l.scale(max(size, math.Abs(l.bound)))
 }
 
 // signed turns a value of the term into one of the quantity that is limited.

@@ -82,3 +82,17 @@ func total(x []float64) float64 {
 }
 
 func mean(x []float64) float64 { return total(x) / float64(len(x)) }
+
+// typical returns the geometric mean of the sizes of the nonzero entries, or zero.
+func typical(x []float64) float64 {
+	var sum, count float64
+	for _, v := range x {
+		if v != 0 {
+			sum, count = sum+math.Log(math.Abs(v)), count+1
+		}
+	}
+	if count == 0 {
+		return 0
+	}
+	return math.Exp(sum / count)
+}
