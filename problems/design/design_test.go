@@ -172,6 +172,23 @@ func TestScaleAndOrderChangeNothing(t *testing.T) {
 	}
 }
 
+// Shifting a polynomial's argument changes no determinant. The powers of a year are exact
+// in float64, and nearly dependent.
+func TestPowersOfAYear(t *testing.T) {
+	quartic := func(first float64) Result {
+		a := mat.NewDense(31, 5, nil)
+		a.Apply(func(i, j int, _ float64) float64 { return math.Pow(first+float64(i), float64(j)) }, a)
+		r, err := Solve(t.Context(), Problem{Candidates: a}, orthant.Settings{Tolerance: 1e-10})
+		if err != nil || r.Status != orthant.Optimal {
+			t.Fatal(r.Report, err)
+		}
+		return r
+	}
+	for _, first := range []float64{500, 1990, 2021, 3503} {
+		testutil.Near(t, fmt.Sprint("the objective from ", first), quartic(first).Objective, quartic(-15).Objective, 1e-11)
+	}
+}
+
 func TestDerivatives(t *testing.T) {
 	const n, step = 9, 1e-6
 	x, all := slices.Repeat([]float64{0.3}, n), []int{0, 1, 2, 3, 4, 5, 6, 7, 8}

@@ -64,13 +64,13 @@ func (s *space) orthonormalize(m *monitor.Monitor) error {
 	n, p := s.points.Rows, s.points.Cols
 	basis, l := kernel.NewMatrix(p, n), kernel.NewMatrix(p, p)
 	kernel.Transpose(basis, s.points)
-	overlap, shadow := make([]float64, p), make([]float64, n)
+	overlap, lengths, shadow := make([]float64, p), make([]float64, p), make([]float64, n)
 	for j := range p {
 		if s.interrupted(m) {
 			return errInterrupted
 		}
 		column, earlier := basis.Row(j), basis.Slice(0, j, 0, n)
-		length := kernel.Norm2(column)
+		lengths[j] = kernel.Norm2(column)
 		for range 2 * min(j, 1) {
 			kernel.Gemv(overlap[:j], earlier, column)
 			kernel.GemvT(shadow, earlier, overlap[:j])
@@ -78,24 +78,67 @@ func (s *space) orthonormalize(m *monitor.Monitor) error {
 			kernel.Axpy(l.Row(j)[:j], 1, overlap[:j])
 		}
 		rest := kernel.Norm2(column)
-		if !(rest > dependent*length) {
+		if !(rest > dependent*lengths[j]) {
 			return check.Errorf(ErrSpan, "Candidates", check.Whole,
 				"do not span the space: feature %d of %d is zero, or a combination of those before it", j+1, p)
 		}
 		kernel.Scale(column, 1/rest, column)
 		l.Row(j)[j] = rest
 	}
-	kernel.Transpose(s.points, basis)
-	s.inverse = kernel.NewMatrix(p, p)
+	inverse := kernel.NewMatrix(p, p)
 	for j := range p {
-		s.inverse.Row(j)[j] = 1
+		inverse.Row(j)[j] = 1
+	}
+	chol.ForwardBlock(l, inverse)
+	if err := s.restoreDigits(m, basis, inverse, lengths); err != nil {
+		return err
+	}
+	kernel.Transpose(s.points, basis)
+	for j := range p {
 		s.logDet += 2 * math.Log(l.Row(j)[j])
 	}
-	chol.ForwardBlock(l, s.inverse)
-	size := kernel.NormInf(s.inverse.Data)
-	kernel.Scale(s.inverse.Data, 1/size, s.inverse.Data)
-	s.logSize = math.Log(size)
+	size := kernel.NormInf(inverse.Data)
+	kernel.Scale(inverse.Data, 1/size, inverse.Data)
+	s.inverse, s.logSize = inverse, math.Log(size)
 	return nil
+}
+
+// restoreDigits computes the basis again from the candidates, in twice the precision, if
+// the features, which have the given lengths, cancel in it: as the powers of a year do.
+// Otherwise the gap would be that of slightly different candidates.
+func (s *space) restoreDigits(m *monitor.Monitor, basis, inverse kernel.Matrix, lengths []float64) error {
+	const mostGrowth = 1e5 // of rounding errors
+	growth := 0.0
+	for j := range inverse.Rows {
+		for k, v := range inverse.Row(j) {
+			growth = max(growth, math.Abs(v)*lengths[k])
+		}
+	}
+	if growth <= mostGrowth {
+		return nil
+	}
+	for j := range inverse.Rows {
+		if s.interrupted(m) {
+			return errInterrupted
+		}
+		for i := range s.points.Rows {
+			basis.Row(j)[i] = accurateDot(inverse.Row(j)[:j+1], s.points.Row(i))
+		}
+	}
+	return nil
+}
+
+// accurateDot returns Σx[i]·y[i], with the rounding errors of its products and sums added back.
+func accurateDot(x, y []float64) float64 {
+	var sum, lost float64
+	for i, v := range x {
+		product := float64(v * y[i]) // the conversion forbids fusing it with the sum
+		next := sum + product
+		taken := next - sum
+		lost += math.FMA(v, y[i], -product) + (sum - (next - taken)) + (product - taken)
+		sum = next
+	}
+	return sum + lost
 }
 
 // spread returns p of the allowed points, each the farthest from the span of those
