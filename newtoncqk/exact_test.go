@@ -16,16 +16,19 @@ import (
 
 var trials = flag.Int("trials", 150, "random problems in each test against the exact solver")
 
+func trialCount() int {
+	if testing.Short() {
+		return *trials / 6
+	}
+	return *trials
+}
+
 // eachTrial gives a test its own seed and method, and at times a wild warm start.
 func eachTrial[T newtoncqk.Float](t *testing.T, test func(t *testing.T, rng *rand.Rand, s *newtoncqk.Solver[T], n int) error) {
-	count := *trials
-	if testing.Short() {
-		count /= 6
-	}
 	seed := uint64(0)
 	atEachLevel(t, func(t *testing.T) {
 		var s newtoncqk.Solver[T]
-		for range count {
+		for range trialCount() {
 			seed++
 			rng := testutil.Rand(seed)
 			n := 1 + rng.IntN(9)

@@ -22,11 +22,7 @@ func share(p problem, from, to int) problem {
 }
 
 func TestRanksAgainstExact(t *testing.T) {
-	count := *trials / 2
-	if testing.Short() {
-		count /= 5
-	}
-	for seed := range uint64(count) {
+	for seed := range uint64(trialCount() / 2) {
 		rng := testutil.Rand(seed)
 		n := 1 + rng.IntN(9)
 		cuts := []int{0, rng.IntN(n + 1), rng.IntN(n + 1), n} // a rank is often empty
@@ -57,7 +53,7 @@ func TestRanksAgainstExact(t *testing.T) {
 
 // Ranks cannot turn to multiple precision. They may refuse, but never answer wrongly.
 func TestRanksOnScatteredScales(t *testing.T) {
-	for seed := range uint64(*trials) {
+	for seed := range uint64(trialCount()) {
 		rng := testutil.Rand(seed)
 		n, coefficients := 2+rng.IntN(3), []int{8, 25, 300}[seed%3]
 		p, x := cqktest.Scattered(rng, n, 300, coefficients), make(vector, n)

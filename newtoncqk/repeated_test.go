@@ -18,7 +18,7 @@ import (
 // twice: cold, and then from near the multiplier that it found.
 func eachRepeated[T newtoncqk.Float](t *testing.T, test func(rng *rand.Rand, n, k int) func(*newtoncqk.Solver[T]) (newtoncqk.Result, error)) {
 	seeds := []uint64{1124, 1151, 3400, 3999} // knapsacks whose bracket is a few float64 wide
-	for seed := range uint64(*trials / 5) {
+	for seed := range uint64(trialCount() / 5) {
 		seeds = append(seeds, seed)
 	}
 	var s newtoncqk.Solver[T]

@@ -106,8 +106,13 @@ var aims = []variation{
 }
 
 // combinations runs a test on each risk measure with each aim and each constraint.
+// A short run takes only the first constraint, and all together.
 func combinations(t *testing.T, returns *mat.Dense, test func(*testing.T, portfolio.Problem)) {
 	_, n := returns.Dims()
+	constraints := constraints
+	if testing.Short() {
+		constraints = constraints[:1]
+	}
 	for _, risk := range risks {
 		for _, aim := range aims {
 			for _, c := range append(slices.Clip(constraints), variation{"everything", everything}) {
