@@ -160,6 +160,9 @@ func (s *Solver) measure(rescale bool) orthant.Certificate {
 
 // giveBest ends a solve that has stopped early.
 func (s *Solver) giveBest(m *monitor.Monitor, x []float64) {
+	if m.Status() == orthant.Stalled {
+		s.value = s.problem.F.Eval(s.grad, s.x) // the updates' rounding may be all that is left
+	}
 	if s.landed && s.accept(m) {
 		copy(x, s.x)
 		return

@@ -103,8 +103,10 @@ func TestDegenerateAnswers(t *testing.T) {
 	r = train(t, Problem{X: column(1, 2, 3), Type: OneClass, Nu: 1}, orthant.Settings{})
 	testutil.NearSlice(t, "ν = 1", r.X, []float64{1, 1, 1}, 0)
 
-	r = train(t, Problem{X: testutil.Matrix(testutil.Rand(1), 50, 2), Type: OneClass, Kernel: Kernel{Kind: Linear}}, orthant.Settings{})
-	testutil.Near(t, "the origin inside the data", r.Objective, 0, 1e-12)
+	for _, engine := range []orthant.Engine{orthant.Auto, orthant.SPG, orthant.ADMM} {
+		r = train(t, Problem{X: testutil.Matrix(testutil.Rand(1), 50, 2), Type: OneClass, Kernel: Kernel{Kind: Linear}}, orthant.Settings{Engine: engine})
+		testutil.Near(t, "the origin inside the data", r.Objective, 0, 1e-12)
+	}
 
 	r = train(t, Problem{X: column(0, 0, 0), Y: []float64{1, 1, -1}, Kernel: Kernel{Kind: Linear}}, orthant.Settings{})
 	testutil.Near(t, "no information", r.Model.Machines[0].Intercept, 1, 1e-12)
