@@ -9,6 +9,7 @@ import (
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/monitor"
+	"github.com/orthant-opt/orthant/internal/scalar"
 	"github.com/orthant-opt/orthant/linop"
 )
 
@@ -133,10 +134,8 @@ func accurateDot(x, y []float64) float64 {
 	var sum, lost float64
 	for i, v := range x {
 		product := float64(v * y[i]) // the conversion forbids fusing it with the sum
-		next := sum + product
-		taken := next - sum
-		lost += math.FMA(v, y[i], -product) + (sum - (next - taken)) + (product - taken)
-		sum = next
+		next, rounded := scalar.TwoSum(sum, product)
+		sum, lost = next, lost+rounded+math.FMA(v, y[i], -product)
 	}
 	return sum + lost
 }

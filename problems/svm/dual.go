@@ -122,20 +122,12 @@ func (d *dual) compare(beta []float64, dualSquare float64, gradient []float64, p
 
 // gap returns the relative gap between the objective at β and a bound.
 func (d *dual) gap(objective, bound float64, beta, gradient []float64, multiplier float64) float64 {
-	switch {
-	case d.farLoss > 0:
-		// One wild target adds a constant to the objective, beside which any fit to the
-		// others would pass. So it is left out, as far as rounding lets the gap close.
-		const leastShare = 1e-6
+	if d.farLoss > 0 {
+		const leastShare = 1e-6 // or rounding would keep the gap open
 		size := math.Abs(objective)
-		rest := size
-		for v, b := range beta {
-			if wild := math.Abs(d.linear[v]); wild > d.farLoss {
-				rest -= math.Abs(b) * max(min(wild, math.Abs(gradient[v]-multiplier))-d.farLoss, 0)
-			}
-		}
-		return monitor.Ratio(math.Abs(objective-bound), max(rest, leastShare*size))
-	case d.lengths == nil:
+		return monitor.Ratio(math.Abs(objective-bound), max(size-d.wildLoss(beta, gradient, multiplier), leastShare*size))
+	}
+	if d.lengths == nil {
 		return monitor.Gap(objective, bound, 0)
 	}
 	// The samples' images may cancel, and the floor is then a small part of what they would
@@ -147,6 +139,17 @@ func (d *dual) gap(objective, bound float64, beta, gradient []float64, multiplie
 		return monitor.Gap(objective, max(bound, 0), cancelled*length*cancelled*length)
 	}
 	return monitor.Gap(objective, bound, cancelled*length*length)
+}
+
+// wildLoss returns the loss that wild targets have beyond farLoss. It is a constant in the
+// objective, beside which any fit to the other targets would pass.
+func (d *dual) wildLoss(beta, gradient []float64, multiplier float64) (loss float64) {
+	for v, b := range beta {
+		if wild := math.Abs(d.linear[v]); wild > d.farLoss {
+			loss += math.Abs(b) * max(min(wild, math.Abs(gradient[v]-multiplier))-d.farLoss, 0)
+		}
+	}
+	return loss
 }
 
 // bound returns minus the primal objective of w and the intercept −multiplier, both
