@@ -159,7 +159,7 @@ func (l layout) namedHeader(rows []row) (header, first int) {
 	header, most := -1, 0
 	for i, w := range rows {
 		names, values := l.tally(w)
-		if header >= 0 && !rows[header].comment && !w.afterGap && !w.comment && l.isBadData(w) {
+		if header >= 0 && !rows[header].comment && !w.afterGap && !w.comment && l.isBadData(w, rows[header]) {
 			break // data, however bad
 		}
 		if header >= 0 && !w.afterGap && !w.comment && i == first && values == 0 && names > 0 && (isUnits(w) || !l.fits(w)) {
@@ -197,16 +197,26 @@ func (l layout) fits(w row) bool {
 	return len(w.cells) >= filled || len(w.cells) == l.width-1
 }
 
-// isBadData reports whether w, which lies below a header, is data although it holds
-// words: it starts with a number, or has one among the words of its only value, as in "about 5".
-func (l layout) isBadData(w row) bool {
+// isBadData reports whether w, which lies below header, is data although it holds words:
+// it starts with a number, or its only value has one among its words, as in "about 5",
+// or that value follows a row's name.
+func (l layout) isBadData(w, header row) bool {
 	var values [][]byte
 	for j, cell := range w.cells[:min(len(w.cells), l.width)] {
-		if l.usual[j] == numeric || len(w.cells) == 1 {
+		if (l.usual[j] == numeric || len(w.cells) == 1) && w.contents[j] != nothing {
 			values = append(values, cell)
 		}
 	}
-	return w.contents[0] == numeric || len(values) == 1 && slices.ContainsFunc(bytes.Fields(values[0]), isNumber)
+	return w.contents[0] == numeric || len(values) == 1 && (slices.ContainsFunc(bytes.Fields(values[0]), isNumber) || l.isNamedRow(w, header))
+}
+
+// isNamedRow reports whether w starts with a row's name, and so is no second header:
+// header calls that column names, or w leaves empty a column that header names.
+func (l layout) isNamedRow(w, header row) bool {
+	if l.usual[0] != prose || w.contents[0] != prose || len(w.cells) != l.width || isUnits(w) || labelNames[key(w.cells[0])] {
+		return false
+	}
+	return labelNames[key(header.cells[0])] || w.count(nothing) > header.count(nothing)
 }
 
 // isUnits reports whether w looks like a row of units under a header.
