@@ -72,7 +72,7 @@ func (d *designFlags) readBounds(j *job, data *input.Dataset) error {
 	if p.Lower, p.Upper = filled(n, d.lower), filled(n, d.upper); d.bounds == "" {
 		return nil
 	}
-	t, err := j.readLimitTable(d.bounds)
+	t, err := j.readLimitTable(d.bounds, nil)
 	if err != nil {
 		return err
 	}

@@ -15,9 +15,10 @@ type limitTable struct {
 }
 
 // readLimitTable reads a table with the columns min and max, or lower and upper, and
-// any of the others that are named. Two columns with no header are the limits.
-func (j *job) readLimitTable(path string, others ...string) (limitTable, error) {
-	t, err := j.side().Limits(path)
+// any of the others that are named. Two columns with no header are the limits. The
+// column that names the rows may also be called by one of rowNames.
+func (j *job) readLimitTable(path string, rowNames []string, others ...string) (limitTable, error) {
+	t, err := j.side().Limits(path, rowNames...)
 	if err != nil {
 		return limitTable{}, err
 	}

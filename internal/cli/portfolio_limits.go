@@ -32,7 +32,7 @@ func (c *portfolioJob) readBounds() error {
 	if c.bounds == "" {
 		return nil
 	}
-	t, err := c.readLimitTable(c.bounds)
+	t, err := c.readLimitTable(c.bounds, nil)
 	if err != nil {
 		return err
 	}
@@ -73,7 +73,7 @@ func (c *portfolioJob) readGroups() error {
 	if err != nil {
 		return err
 	}
-	t, err := c.readLimitTable(c.groupLimits)
+	t, err := c.readLimitTable(c.groupLimits, []string{"group", "sector"})
 	if err != nil {
 		return err
 	}

@@ -100,6 +100,9 @@ func TestPortfolioLimitsFromFiles(t *testing.T) {
 	}
 	weights([]float64{0.5, 0.4, 0.1}, "--bounds", "asset,min,max\nC,,0.1\nA,0.5,\n")
 	weights([]float64{0.45, 0.1, 0.45}, "--bounds", "asset,upper\nB,0.1\n")
+	weights([]float64{0.45, 0.1, 0.45}, "--bounds", "max,asset\n0.1,B\n")
+	weights([]float64{0.2, 0.6, 0.2}, "--groups", "asset,sector\nA,45\nB,10\nC,45\n", "--group-limits", "group,max\n45,0.4\n")
+	weights([]float64{0.2, 0.6, 0.2}, "--groups", "A,x\nB,y\nC,x\n", "--group-limits", "max,sector\n0.4,x\n")
 	for _, groups := range []string{"ticker,sector,region\nC,tech,us\nB,oil,us\nA,Tech,eu\nZ,oil,eu\n", "A,tech\nB,oil\nC,tech\n"} {
 		a := weights([]float64{0.2, 0.6, 0.2}, "--groups", groups, "--group-limits", "group,max\ntech,0.4\noil,0.9\n")
 		if l := a.Limits; len(l) != 2 || l[0].Name != "group tech" || !l[0].Binding || l[1].Binding {

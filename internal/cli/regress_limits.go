@@ -28,7 +28,7 @@ func (c *coefficientFlags) apply(j *job, p *regress.Problem, features *labels) e
 	}
 	p.PenaltyFactors, p.Lower, p.Upper = filled(features.n, 1), filled(features.n, c.lower), filled(features.n, c.upper)
 	if c.file != "" {
-		t, err := j.readLimitTable(c.file, "factor", "group")
+		t, err := j.readLimitTable(c.file, []string{"feature"}, "factor", "group")
 		if err != nil {
 			return err
 		}

@@ -30,6 +30,7 @@ func TestRegressOptions(t *testing.T) {
 		{[]string{"--l1", "0.25", "--path"}, []float64{1.75, 0.75}},
 		{[]string{"--l1", "0.25", "--folds", "2"}, []float64{1.75, 0.75}},
 		{[]string{"--l1", "0.25", "--coefficients", tempFile(t, "c.csv", "name,factor,upper\nt,2,inf\n")}, []float64{1.75, 0.5}},
+		{[]string{"--coefficients", tempFile(t, "c.csv", "feature,max\n2,0.5\n")}, []float64{2, 0.5}},
 		{[]string{"--upper", "1.5", "--coefficients", tempFile(t, "c.csv", "name,max,group\nt,0.5,\ns,,1\n")}, []float64{1.5, 0.5}},
 		{[]string{"--l1", "0.7905694150420949", "--coefficients", tempFile(t, "g.csv", "group\n4\n4\n")}, []float64{1, 0.5}},
 	} {

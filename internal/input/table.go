@@ -86,9 +86,10 @@ func (o *Options) Bounds(path string) (*Table, error) {
 	return o.readDense(path, shape{labelled: true, allow: allow{infinite: true}})
 }
 
-// Limits reads a table of limits, in which ±Inf may stand and an empty cell is NaN.
-func (o *Options) Limits(path string) (*Table, error) {
-	return o.readDense(path, shape{labelled: true, allow: allow{infinite: true, missing: true}})
+// Limits reads a table of limits, in which ±Inf may stand and an empty cell is NaN. A
+// column called by one of rowNames, in lower case, labels the rows whatever it holds.
+func (o *Options) Limits(path string, rowNames ...string) (*Table, error) {
+	return o.readDense(path, shape{labelled: true, rowNames: rowNames, allow: allow{infinite: true, missing: true}})
 }
 
 // Series reads a table whose rows are periods, with NaN for a missing value. If the
@@ -102,6 +103,7 @@ type shape struct {
 	allow
 	labelled bool // a first column may name the rows even if names repeat or are numbers
 	periods  bool
+	rowNames []string // further names for such a column
 }
 
 func (o *Options) readDense(path string, s shape) (*Table, error) {
@@ -207,7 +209,7 @@ func (o *Options) choose(c columns, s shape) (sheet.Selection, error) {
 	}
 	for k, j := range rest {
 		column, leading := c.all[j], choice.Numbers == nil && k < len(rest)-1
-		if column.DescribesRows() || s.labelled && leading && s.labelsRows(column) {
+		if column.DescribesRows() || s.labelled && s.labelsRows(column, leading) {
 			choice.Texts = append(choice.Texts, j)
 		} else if choice.Numbers = append(choice.Numbers, j); column.MayBeIndex {
 			o.warn(c.mayBeIndex(j, "data"))
@@ -226,15 +228,16 @@ type labelColumn struct {
 	cells []string
 }
 
-// labelsRows reports whether a leading column that could be data labels the rows instead.
-// A short name in capitals, such as T or DAY, is more likely a ticker.
-func (s shape) labelsRows(c sheet.Column) bool {
-	names := []string{"asset", "ticker", "symbol", "name", "id"}
+// labelsRows reports whether a column that could be data labels the rows instead. Numbers
+// must lead to do so. A short name in capitals, such as T or DAY, is more likely a ticker.
+func (s shape) labelsRows(c sheet.Column, leading bool) bool {
+	names := append([]string{"asset", "ticker", "symbol", "name", "id"}, s.rowNames...)
 	if s.periods {
 		names = []string{"year", "month", "week", "day", "time", "period", "index", "t"}
 	}
 	ticker := len(c.Name) <= 3 && c.Name == strings.ToUpper(c.Name) && c.Name != "ID"
-	return c.Kind == sheet.Text && !s.periods || slices.Contains(names, Key(c.Name)) && !ticker
+	words, named := c.Kind == sheet.Text && !s.periods, slices.Contains(names, Key(c.Name)) && !ticker
+	return leading && (words || named) || words && named
 }
 
 // rank orders the kinds of column by how well they label rows.
