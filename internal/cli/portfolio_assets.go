@@ -51,10 +51,34 @@ const (
 	someAssets coverage = false
 )
 
-// match returns each asset's row in a file, or -1 where it has none. Rows go by
+// A listing is a table with an entry for each of some assets: a row, or else a column.
+type listing struct {
+	*input.Table
+	across bool
+}
+
+// entries returns the names of the entries, or nil, and their number.
+func (l listing) entries() ([]string, int) {
+	rows, cols := l.Values.Dims()
+	if l.across {
+		return l.Names, cols
+	}
+	return l.Labels, rows
+}
+
+// errorf returns an error at entry k.
+func (l listing) errorf(k int, message string, args ...any) error {
+	if l.across {
+		return l.Errorf(-1, k, message, args...)
+	}
+	return l.Errorf(k, -1, message, args...)
+}
+
+// match returns each asset's entry in l, or -1 where it has none. Entries go by
 // name if both sides have names, and else by order.
-func (u *universe) match(file string, names []string, rows int, need coverage) ([]int, error) {
-	order := slices.Repeat([]int{-1}, u.n)
+func (u *universe) match(l listing, need coverage) ([]int, error) {
+	names, rows := l.entries()
+	file, order := l.File, slices.Repeat([]int{-1}, u.n)
 	if u.byOrder(names) {
 		if rows != u.n {
 			return nil, fmt.Errorf("%s has %s for the %s of %s, and no names to match them by", file, plural.Count(rows, "row"), plural.Count(u.n, "asset"), u.file)
@@ -71,10 +95,12 @@ func (u *universe) match(file string, names []string, rows int, need coverage) (
 	for row, label := range names {
 		switch i := u.find(label); {
 		case i < 0 && slices.Contains(u.leftOut, input.Key(label)):
+		case i < 0 && file == u.file:
+			return nil, l.errorf(row, "%q names a row and no column", label)
 		case i < 0:
-			return nil, fmt.Errorf("%s: %q is not an asset of %s", file, label, u.file)
+			return nil, l.errorf(row, "%q is not an asset of %s", label, u.file)
 		case order[i] >= 0:
-			return nil, fmt.Errorf("%s: %q is listed twice", file, label)
+			return nil, l.errorf(row, "%q is listed twice", label)
 		default:
 			order[i] = row
 		}
@@ -116,14 +142,11 @@ func (c *portfolioJob) readVector(path, what string, need coverage, in interval)
 		return nil, err
 	}
 	rows, cols := t.Values.Dims()
-	names, at := t.Labels, func(k int) (int, int) { return k, 0 }
-	switch {
-	case rows == 1 && (cols > 1 || names == nil && t.Names != nil && c.assets.find(t.Names[0]) >= 0):
-		rows, names, at = cols, t.Names, func(k int) (int, int) { return 0, k }
-	case cols > 1:
+	across := rows == 1 && (cols > 1 || t.Labels == nil && t.Names != nil && c.assets.find(t.Names[0]) >= 0)
+	if cols > 1 && !across {
 		return nil, t.Errorf(-1, -1, "there should be one %s for each asset, and there are %d columns of numbers", what, cols)
 	}
-	order, err := c.assets.match(t.File, names, rows, need)
+	order, err := c.assets.match(listing{t, across}, need)
 	if err != nil {
 		return nil, err
 	}
@@ -132,7 +155,10 @@ func (c *portfolioJob) readVector(path, what string, need coverage, in interval)
 		if k < 0 {
 			continue
 		}
-		row, col := at(k)
+		row, col := k, 0
+		if across {
+			row, col = 0, k
+		}
 		if values[i] = t.Values.At(row, col); !in.holds(values[i]) {
 			return nil, t.Errorf(row, col, "the %s of %s is %v, and must be %s", what, c.assets.name(i), values[i], in.words)
 		}

@@ -36,7 +36,7 @@ func (c *portfolioJob) readBounds() error {
 	if err != nil {
 		return err
 	}
-	order, err := c.assets.match(t.File, t.Labels, t.rows(), someAssets)
+	order, err := c.assets.match(listing{Table: t.Table}, someAssets)
 	for i, row := range order {
 		if row >= 0 && err == nil {
 			p.Lower[i], p.Upper[i], err = t.at(row, c.minWeight, c.maxWeight)

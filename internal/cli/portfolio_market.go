@@ -56,7 +56,7 @@ func (c *portfolioJob) readCovariance() error {
 	if err := c.assets.define(t.File, t.Names, n, c.in.Ignore); err != nil {
 		return err
 	}
-	order, err := c.assets.match(t.File, t.Labels, rows, everyAsset)
+	order, err := c.assets.match(listing{Table: t}, everyAsset)
 	if err != nil {
 		return err
 	}
