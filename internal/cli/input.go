@@ -69,5 +69,5 @@ func addHint[T ~uint8 | ~int](f flags, dst *T, name, usage, spellings string, va
 // side returns the options for a file other than the main one. Only the delimiter and
 // the decimal mark carry over, since they come from the user's locale.
 func (j *job) side() *input.Options {
-	return &input.Options{Warn: j.warn, Layout: sheet.Options{Delimiter: j.in.Layout.Delimiter, Decimal: j.in.Layout.Decimal}}
+	return &input.Options{Side: true, Warn: j.warn, Layout: sheet.Options{Delimiter: j.in.Layout.Delimiter, Decimal: j.in.Layout.Decimal}}
 }

@@ -174,7 +174,7 @@ func (c *portfolioJob) checkFlags(hasFile bool) error {
 // adviseOnFlags warns of flags that are allowed, but may not mean what was meant.
 func (c *portfolioJob) adviseOnFlags() {
 	p := &c.problem
-	if p.Alpha > 0.5 {
+	if p.Alpha > 0.5 && p.Alpha < 1 {
 		c.warn(fmt.Sprintf("--alpha is the share of worst periods; for a confidence level of %.4g, give %.4g", p.Alpha, 1-p.Alpha))
 	}
 	if p.MaxLeverage > 1 && slices.Min(p.Lower) >= 0 {

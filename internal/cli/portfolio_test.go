@@ -164,6 +164,12 @@ func TestPortfolioFrontierAndPlots(t *testing.T) {
 	}
 }
 
+func TestPortfolioNeverSuggestsAnAlphaOfZero(t *testing.T) {
+	if a := allocated(t, weeklyPrices, "--risk cvar --alpha 1"); a.Warnings != nil {
+		t.Errorf("got %q", a.Warnings)
+	}
+}
+
 func TestPortfolioSaysWhatIsWrong(t *testing.T) {
 	two := func(line ...string) []string { return append(line, "--covariance", twoCovariance) }
 	for _, c := range []struct {
@@ -196,6 +202,7 @@ func TestPortfolioSaysWhatIsWrong(t *testing.T) {
 		{1, `line 3: "A" is listed twice`, two("--mean", "asset,mean\nA,1\nA,2\n")},
 		{1, "3 rows for the 2 assets", two("--mean", "1\n2\n3\n")},
 		{1, "line 2: the limits 0.6 and 0.5", two("--bounds", "asset,min,max\nA,0.6,0.5\n")},
+		{1, "remove it from the file", two("--bounds", "asset,max,note\nA,0.6,firm\n")},
 		{1, "as min or max", two("--bounds", "asset,cap\nA,0.6\n")},
 		{1, `"y" is not a group`, two("--groups", "A,x\nB,x\n", "--group-limits", "group,max\ny,1\n")},
 		{1, "the cost of A is -1", two("--holdings", "A,1\n", "--costs", "A,-1\nB,0\n")},

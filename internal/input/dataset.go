@@ -83,7 +83,7 @@ func (q request) read(path string) (d *Dataset, err error) {
 	if errors.Is(err, format.ErrMissing) {
 		return nil, fmt.Errorf("%w; --drop-missing leaves such rows out", err)
 	} else if err != nil {
-		return nil, advise(err)
+		return nil, q.advise(err)
 	}
 	d.File = q.file.Name
 	_, d.Features = d.X.Dims()
@@ -172,7 +172,7 @@ func (q request) fromTable() (*Dataset, error) {
 	}
 	t, err := r.Read(s)
 	if err != nil {
-		return nil, adviseOnText(err, r, roles.target)
+		return nil, q.adviseOnText(err, r, roles.target)
 	}
 	raw, n := t.Values.RawMatrix(), len(roles.features)
 	d := &Dataset{X: source.Dense(raw.Rows, n, raw.Stride, raw.Data), Kept: q.kept(raw.Rows, t.Dropped), Schema: roles.schema(r.Columns)}
@@ -200,7 +200,7 @@ func firstNegative(x []float64) int {
 }
 
 // adviseOnText says what to do if err comes of reading a column of text as numbers.
-func adviseOnText(err error, r *sheet.Reader, target int) error {
+func (o *Options) adviseOnText(err error, r *sheet.Reader, target int) error {
 	e, ok := errors.AsType[*format.Error](err)
 	if !ok || e.Column == 0 || r.Columns[e.Column-1].Kind == sheet.Number || r.Columns[e.Column-1].Kind == sheet.Blank {
 		return err
@@ -210,6 +210,9 @@ func adviseOnText(err error, r *sheet.Reader, target int) error {
 	}
 	if e.Column-1 == target {
 		return fmt.Errorf("%w; this column is the target and holds text, where numbers are needed; --target picks another", err)
+	}
+	if o.Side {
+		return fmt.Errorf("%w; this column holds text, so code it as numbers or remove it from the file", err)
 	}
 	return fmt.Errorf("%w; this column holds text, so code it as numbers or leave it out with --ignore", err)
 }

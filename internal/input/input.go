@@ -28,6 +28,7 @@ type Options struct {
 
 	Part  format.Part          // of the rows of a dataset, a vector or a table
 	Shard bool                 // the file is one of several that hold the rows between them
+	Side  bool                 // the file is not the main one, so only --delimiter and --decimal apply
 	Warn  func(message string) // may be nil
 }
 
@@ -77,13 +78,13 @@ func (o *Options) openTable(f *source.File) (*sheet.Reader, error) {
 }
 
 // advise adds to err the flag that would settle it.
-func advise(err error) error {
+func (o *Options) advise(err error) error {
 	switch {
 	case errors.Is(err, format.ErrDecimal):
 		return fmt.Errorf("%w; give --decimal point or --decimal comma", err)
 	case errors.Is(err, sheet.ErrDateOrder):
 		return fmt.Errorf("%w; give --dates dmy or --dates mdy", err)
-	case errors.Is(err, format.ErrHeader):
+	case errors.Is(err, format.ErrHeader) && !o.Side:
 		return fmt.Errorf("%w; see --header, --skip-lines and --delimiter", err)
 	}
 	return err

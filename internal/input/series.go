@@ -80,7 +80,7 @@ func (o *Options) parseDates(cells []string, errorAt func(row int, err error) er
 	if b, _ := sorted(byMonth, time.Time.Compare); !slices.Equal(a, b) {
 		return nil, err
 	}
-	o.warn(fmt.Errorf("%w (the rows have the same order either way)", advise(err)))
+	o.warn(fmt.Errorf("%w (the rows have the same order either way)", o.advise(err)))
 	return byDay, nil
 }
 

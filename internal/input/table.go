@@ -136,7 +136,7 @@ func (o *Options) readMatrix(path string, s shape) (*Table, mat.Matrix, error) {
 	if kind == Delimited {
 		t, err := o.readTable(f, s)
 		if err != nil {
-			return nil, nil, advise(err)
+			return nil, nil, o.advise(err)
 		}
 		return t, t.Values, nil
 	}
@@ -174,7 +174,7 @@ func (o *Options) readTable(f *source.File, s shape) (*Table, error) {
 	}
 	cells, err := r.Read(choice)
 	if err != nil {
-		return nil, adviseOnText(err, r, -1)
+		return nil, o.adviseOnText(err, r, -1)
 	}
 	t := &Table{File: f.Name, Values: cells.Values, Names: cells.Names, lines: cells.Lines, columns: choice.Numbers}
 	if t.Values.RawMatrix().Rows == 0 && o.whole() {

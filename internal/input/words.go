@@ -14,7 +14,7 @@ func (o *Options) Words(path string) ([][]string, *Table, error) {
 	defer f.Close()
 	r, err := headless.openTable(f)
 	if err != nil {
-		return nil, nil, advise(err)
+		return nil, nil, o.advise(err)
 	}
 	all := sheet.Selection{Lines: true}
 	for j := range r.Columns {
@@ -22,7 +22,7 @@ func (o *Options) Words(path string) ([][]string, *Table, error) {
 	}
 	cells, err := r.Read(all)
 	if err != nil {
-		return nil, nil, advise(err)
+		return nil, nil, o.advise(err)
 	}
 	return cells.Texts, &Table{File: f.Name, lines: cells.Lines}, nil
 }
