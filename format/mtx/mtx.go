@@ -12,7 +12,6 @@ package mtx
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -118,7 +117,7 @@ func (h *header) parseSizes(line []byte) error {
 	case h.mirror != 0 && h.rows != h.cols:
 		return fmt.Errorf("a symmetric matrix must be square, and this is %d × %d", h.rows, h.cols)
 	case h.coordinate:
-		return cmp.Or(source.CheckDimension("rows", h.rows), source.CheckDimension("columns", h.cols))
+		return source.CheckSparseShape(h.rows, h.cols)
 	}
 	if h.count = int64(h.rows) * int64(h.cols); h.mirror != 0 {
 		h.count = (h.count + int64(h.mirror)*int64(h.rows)) / 2

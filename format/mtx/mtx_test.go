@@ -11,7 +11,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/format"
+	"github.com/orthant-opt/orthant/internal/memory"
 	"github.com/orthant-opt/orthant/internal/testutil"
 	"github.com/orthant-opt/orthant/linop"
 )
@@ -70,6 +72,14 @@ func TestBadFiles(t *testing.T) {
 		if _, err := Read(strings.NewReader(banner+text), Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
+	}
+}
+
+func TestRowsAndColumnsMustFitTogether(t *testing.T) {
+	n := int(memory.Total() / 128) // either alone would fit
+	_, err := Read(strings.NewReader(fmt.Sprintf("%scoordinate real general\n%d %d 1\n", banner, n, n)), Options{})
+	if !errors.Is(err, orthant.ErrTooLarge) {
+		t.Errorf("got %v", err)
 	}
 }
 

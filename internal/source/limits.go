@@ -20,9 +20,15 @@ var errLongLine = fmt.Errorf("%w: the line is longer than %s", orthant.ErrTooLar
 // CheckDimension refuses a number of rows, columns or the like that is past the
 // limit, or whose working vectors alone would not fit in memory. Call it before
 // allocating for a size that a file only claims.
-func CheckDimension(what string, n int) error {
-	const vectors = 12 // about what the leanest engine keeps
-	return CheckRoom(what, n, 8*vectors)
+func CheckDimension(what string, n int) error { return CheckRoom(what, n, workingBytes) }
+
+// workingBytes is about what the leanest engine keeps for each row and each column.
+const workingBytes = 12 * 8
+
+// CheckSparseShape is [CheckDimension] for a sparse matrix's rows and columns together.
+func CheckSparseShape(rows, cols int) error {
+	return cmp.Or(checkCount("rows", rows), checkCount("columns", cols),
+		memory.Check(fmt.Sprintf("a problem with a sparse %d × %d matrix", rows, cols), workingBytes*(float64(rows)+float64(cols))))
 }
 
 // CheckRoom is [CheckDimension] for a solver that needs the given bytes for each of the n.
