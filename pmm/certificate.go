@@ -6,7 +6,6 @@ import (
 	"github.com/orthant-opt/orthant"
 	"github.com/orthant-opt/orthant/internal/kernel"
 	"github.com/orthant-opt/orthant/internal/kkt"
-	"github.com/orthant-opt/orthant/internal/monitor"
 	"github.com/orthant-opt/orthant/internal/parallel"
 	"github.com/orthant-opt/orthant/internal/scalar"
 )
@@ -15,15 +14,16 @@ import (
 // its own scale. So its scale is at least this part of the size of the point.
 const negligible = 1e-6
 
-// softShare is the share of a soft row's price times its limit that counts among the
-// terms of the objective, so that a perfect fit can close its gap.
-const softShare = 1e-3
+// softShare is the share of a soft row's price times its limit against which a perfect
+// fit closes its gap.
+const softShare = 1e-9
 
 // A checker recomputes the optimality conditions of a model from a point. Unlike the
 // check of package conic, it knows kinks and no cones, and it reads only as much of a
 // tall matrix as it must. The two measure a row or a column by the same [kkt.Gauge].
 type checker struct {
 	*model
+	tolerance    float64
 	t            []float64 // by entry
 	y            []float64 // by kink
 	g, px, terms []float64 // by variable
@@ -37,8 +37,8 @@ type checker struct {
 	primalData, slopes float64
 }
 
-func (ch *checker) reset(d *model) {
-	ch.model, ch.y = d, zeros(ch.y, len(d.kinks))
+func (ch *checker) reset(d *model, tolerance float64) {
+	ch.model, ch.tolerance, ch.y = d, tolerance, zeros(ch.y, len(d.kinks))
 	ch.t = zeros(ch.t, d.m+d.n)
 	ch.g, ch.px, ch.terms = zeros(ch.g, d.n), zeros(ch.px, d.n), zeros(ch.terms, d.n)
 	ch.leastPrimal, ch.leastDual, ch.primalData, ch.slopes = 1, 1, 0, 0
@@ -80,11 +80,10 @@ func (ch *checker) certify(x, multipliers []float64) orthant.Certificate {
 
 	rows, columns := ch.gauges(x, multipliers)
 
-	c.Objective = ch.constant
-	var gap, size float64
+	objective, gap := kkt.Objective{Constant: ch.constant, Floor: rows.Floor * columns.Floor}, 0.0
 	for j, v := range x {
-		c.Objective += v * (ch.c[j] + ch.px[j]/2)
-		size += math.Abs(v*ch.c[j]) + math.Abs(v*ch.px[j])
+		objective.Value += v * (ch.c[j] + ch.px[j]/2)
+		objective.Terms += rows.Cap(math.Abs(v)) * (math.Abs(ch.c[j]) + math.Abs(ch.px[j]))
 		gap += math.Abs(v * ch.g[j])
 	}
 	for i := range ch.kinks {
@@ -92,7 +91,7 @@ func (ch *checker) certify(x, multipliers []float64) orthant.Certificate {
 		r := ch.t[k.entry] - k.at
 		slope := k.slope(r)
 		if !k.hard() && k.entry < ch.m {
-			size += (k.max - k.min) * math.Abs(k.at) * softShare
+			objective.Floor += (k.max - k.min) * math.Abs(k.at) * softShare
 		}
 		if math.IsInf(slope, 0) {
 			if r != 0 {
@@ -100,11 +99,15 @@ func (ch *checker) certify(x, multipliers []float64) orthant.Certificate {
 			}
 			slope = 0
 		}
-		c.Objective += slope * r
+		objective.Value += slope * r
 		gap += math.Abs((slope - ch.y[i]) * r)
 	}
-	c.Gap = monitor.Ratio(gap, max(math.Abs(c.Objective), negligible*size, rows.Floor*columns.Floor))
+	c.Objective, c.Gap = objective.Value+ch.constant, objective.Gap(gap, ch.tolerance)
 	c.DualResidual = ch.stationarity(multipliers, columns, c.Gap)
+	for j, g := range ch.g {
+		gap = max(gap, kkt.Unseen(g, ch.terms[j], rows.Largest))
+	}
+	c.Gap = objective.Gap(gap, ch.tolerance)
 	return c
 }
 

@@ -60,6 +60,33 @@ func TestLooseBoundsDoNotLoosenTheVerdict(t *testing.T) {
 	}
 }
 
+// Two idle variables bring large terms that cancel, or the start is far away.
+func TestLargeTermsExcuseNoWrongPoint(t *testing.T) {
+	for seed := range uint64(40) {
+		rng := testutil.Rand(seed)
+		m, n := 1+rng.IntN(20), 4+rng.IntN(15)
+		a := testutil.Matrix(rng, m, n)
+		a.SetCol(0, make(vec, m))
+		a.SetCol(1, make(vec, m))
+		p, want := plant(rng, linop.From(a), nil)
+		p.Q[0], p.Q[1], p.L1[0], p.L1[1] = 0, 0, 0, 0
+		optimum := objective(p, want)
+
+		x := testutil.Vector(rng, n)
+		floats.Scale(1e12, x)
+		solve(t, new(pmm.Solver), x, p, orthant.Optimal)
+		testutil.Near(t, "from afar", objective(p, x), optimum, 1e-5)
+
+		p.Q[0], p.Lower[0], p.Upper[0] = 1e9, 1, 2
+		p.Q[1], p.Lower[1], p.Upper[1] = -1e9, 0, 1
+		clear(x)
+		r, err := new(pmm.Solver).Solve(t.Context(), x, p, orthant.Settings{})
+		if testutil.Must(t, err); r.Status == orthant.Optimal {
+			testutil.Near(t, "with costs that cancel", objective(p, x), optimum, 1e-5)
+		}
+	}
+}
+
 func TestInfeasible(t *testing.T) {
 	unit := linop.Identity(2)
 	for name, p := range map[string]pmm.Problem{

@@ -40,9 +40,9 @@ func newChecker(f *form, s scaling) *checker {
 	return c
 }
 
-// An objective is zero, as far as a relative gap goes, below the first share of the terms
-// that cancel in it, or the second of the smallest term that the data makes.
-const cancelled, vanished = 1e-6, 1e-3
+// An objective is zero, as far as a relative gap goes, below this share of the smallest
+// term that the data makes.
+const vanished = 1e-3
 
 // measure returns the certificate of (x, y). It first moves x within its bounds and y
 // to where multipliers may lie, and it chooses the multipliers of the bounds itself.
@@ -58,14 +58,26 @@ func (c *checker) measure(x, y []float64, tolerance float64) orthant.Certificate
 	primal, primalGap, rows := c.feasibility(x, y)
 	dual, dualGap, columns := c.stationarity(x, y, tolerance)
 
-	value, terms := kernel.Dot(x, c.px)/2+kernel.Dot(x, c.q), 0.0
-	for j, v := range x {
-		unit := c.col[j] * c.cost
-		terms += math.Abs(v) * (columns.Cap(unit*c.curvatureTerms[j]/2)/unit + math.Abs(c.q[j]))
+	objective := kkt.Objective{
+		Value: kernel.Dot(x, c.px)/2 + kernel.Dot(x, c.q), Constant: c.constant,
+		Terms: c.objectiveTerms(x, rows, columns), Floor: vanished * rows.Floor * columns.Floor / c.cost,
 	}
-	objective := value + c.constant
-	size := max(min(math.Abs(objective), math.Abs(value)), cancelled*terms, vanished*rows.Floor*columns.Floor/c.cost)
-	return orthant.Certificate{Objective: objective, Gap: monitor.Ratio(primalGap+dualGap, size), PrimalResidual: primal, DualResidual: dual}
+	gap := primalGap + dualGap
+	for j, r := range c.residual {
+		gap = max(gap, c.col[j]*kkt.Unseen(r, c.columnTerms[j], rows.Largest))
+	}
+	return orthant.Certificate{Objective: objective.Value + c.constant, Gap: objective.Gap(gap, tolerance), PrimalResidual: primal, DualResidual: dual}
+}
+
+// objectiveTerms returns the size of the terms of the objective. They grow along a flat
+// direction, so a variable and its curvature count only within the headroom over their data.
+func (c *checker) objectiveTerms(x []float64, rows, columns kkt.Gauge) (terms float64) {
+	for j, v := range x {
+		unit, cost := c.col[j]*c.cost, math.Abs(c.q[j])
+		own := kkt.Gauge{Data: min(columns.Data, max(1, unit*cost, unit*math.Abs(c.px[j])))}
+		terms += c.col[j] * rows.Cap(math.Abs(v)/c.col[j]) * (own.Cap(unit*c.curvatureTerms[j]/2)/unit + cost)
+	}
+	return terms
 }
 
 // feasibility returns the largest relative violation of a row, the rows' part of the

@@ -104,13 +104,16 @@ func transposed(a linop.Map) linop.Map {
 	return a.(mat.Matrix).T()
 }
 
-func withOpposite(a linop.Map) linop.Map {
+func withOpposite(a linop.Map) linop.Map { return withMultiple(a, -1) }
+
+// withMultiple appends to a the given multiple of its first column.
+func withMultiple(a linop.Map, factor float64) linop.Map {
 	if a == nil {
 		return nil
 	}
 	list := rowsOf(a)
 	for i, row := range list {
-		list[i] = append(row, -row[0])
+		list[i] = append(row, factor*row[0])
 	}
 	return rows(list...)
 }
@@ -146,6 +149,30 @@ func TestPlantedAnswersAreFound(t *testing.T) {
 			}
 		}
 	})
+}
+
+// addIdle adds a variable that has only a cost and bounds.
+func (p *planted) addIdle(cost, lower, upper float64) {
+	p.M, p.G, p.P = withMultiple(p.M, 0), withMultiple(p.G, 0), withMultiple(transposed(withMultiple(p.P, 0)), 0)
+	p.Q, p.Lower, p.Upper = append(p.Q, cost), append(p.Lower, lower), append(p.Upper, upper)
+}
+
+func TestLargeTermsThatCancelExcuseNoWrongPoint(t *testing.T) {
+	solved, seeds := 0, 16
+	for seed := range seeds {
+		p := plant(uint64(seed), optimal)
+		p.addIdle(1e9, 1, 2)
+		p.addIdle(-1e9, 0, 1)
+		for _, engine := range enginesFor(p.Problem) {
+			if r := solve(t, p.Problem, orthant.Settings{Engine: engine, MaxIterations: 1000}); isVerdict(r.Status) {
+				p.check(t, r, 1)
+				solved++
+			}
+		}
+	}
+	if solved < seeds {
+		t.Errorf("only %d solves gave a verdict", solved)
+	}
 }
 
 // A disguise is a change of units and of order.
