@@ -58,6 +58,7 @@ func (f *fitter) certify(ctx context.Context, m *monitor.Monitor) (c orthant.Cer
 			f.bound.offer(f.dualValue(scale), scale)
 		}
 		c.Gap = monitor.Gap(c.Objective, f.bound.best, f.floor)
+		c.Gap = max(c.Gap, f.outliers.gap(sub, c, f.bound, f.floor))
 	}
 	return c, nil
 }

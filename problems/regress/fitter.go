@@ -14,10 +14,11 @@ import (
 type fitter struct {
 	data *data
 	design
-	whole   view    // all the columns
-	penalty penalty // on all the coordinates
-	v       []float64
-	yOffset float64 // taken out of the response, and owed to the intercept
+	whole    view    // all the columns
+	penalty  penalty // on all the coordinates
+	v        []float64
+	yOffset  float64 // taken out of the response, and owed to the intercept
+	outliers outliers
 
 	set      workingSet
 	sub      subproblem
@@ -44,6 +45,10 @@ func newFitter(d *data, weights []float64, m moments) (*fitter, error) {
 
 	a := &subset{data: d}
 	f.sub = subproblem{samples: newSamples(d, d.y, weights), a: a, hessian: newHessian(a)}
+	if _, ok := d.Loss.(Quantile); ok {
+		f.sub.y = slices.Clone(d.y)
+		f.outliers = drawIn(f.sub.y)
+	}
 	f.centerResponse()
 	if err := f.takeScales(); err != nil {
 		return nil, err
@@ -72,6 +77,7 @@ func (f *fitter) centerResponse() {
 		lo, hi := f.data.span(sub.y, sub.weights)
 		f.yOffset, sub.y = min(max(sub.mean(sub.y), lo), hi), slices.Clone(sub.y)
 		addConstant(sub.y, -f.yOffset)
+		f.outliers.shift(-f.yOffset)
 	}
 }
 

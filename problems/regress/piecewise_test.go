@@ -54,9 +54,16 @@ func piecewiseObjective(tw twin, w []float64, b float64) float64 {
 // Without a penalty, some line through two of the points is a best one.
 func TestQuantileMatchesBestPairOfPoints(t *testing.T) {
 	rng := testutil.Rand(1)
-	for trial := range 40 {
-		p := sample(rng, 5+trial, 1, 1, regress.Quantile{Level: pick(rng, 0.01, 0.25, 0.5, 0.9)})
-		if trial%2 == 0 { // ties make it degenerate
+	for trial := range 90 {
+		p := sample(rng, 5+trial/2, 1, 1, regress.Quantile{Level: pick(rng, 0.01, 0.25, 0.5, 0.9)})
+		switch trial % 3 {
+		case 1: // responses that look wild, and are not
+			for i, y := range p.Y {
+				x := math.Exp(5 * rng.NormFloat64())
+				p.X.(*mat.Dense).Set(i, 0, x)
+				p.Y[i] = y + x*(2+rng.Float64())
+			}
+		case 2: // ties make it degenerate
 			p.X.(*mat.Dense).Apply(func(i, _ int, _ float64) float64 { return float64(i % 3) }, p.X)
 			for i, y := range p.Y {
 				p.Y[i] = math.Round(y)
@@ -73,6 +80,21 @@ func TestQuantileMatchesBestPairOfPoints(t *testing.T) {
 		}
 		r := optimum(t, p, orthant.Settings{})
 		testutil.Near(t, "objective", piecewiseObjective(tw, r.X, r.Intercept), want, 1e-6)
+		testutil.Near(t, "reported objective", r.Objective, want, 1e-6)
+	}
+}
+
+func TestQuantileIgnoresHowWildAResponseIs(t *testing.T) {
+	for _, l1 := range []float64{0, 0.01} {
+		p := sample(testutil.Rand(1), 200, 10, 1, regress.Quantile{Level: 0.7})
+		p.L1, p.Y[3], p.Y[4] = l1, 100, -100
+		want := optimum(t, p, orthant.Settings{Tolerance: 1e-10})
+		for _, wild := range []float64{1e7, 1e12, 1e30} {
+			p.Y[3], p.Y[4] = wild, -wild/2
+			r := optimum(t, p, orthant.Settings{})
+			testutil.NearSlice(t, "coefficients", r.X, want.X, 1e-4)
+			testutil.Near(t, "objective", r.Objective, piecewiseObjective(newTwin(p), r.X, r.Intercept), 1e-12)
+		}
 	}
 }
 

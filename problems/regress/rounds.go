@@ -40,12 +40,20 @@ func (f *fitter) solve(ctx context.Context, settings orthant.Settings) (orthant.
 		if err != nil {
 			return orthant.Report{}, err
 		}
+		if f.outliers.release(f.sub.samples) {
+			if err := f.takeScales(); err != nil {
+				return orthant.Report{}, err
+			}
+			f.measured = false
+			f.begin(m.Tolerance())
+			continue
+		}
 		if f.separated() {
 			m.Observe(c)
 			m.Stop(orthant.Unbounded)
 			return m.Report(), nil
 		}
-		if m.Accept(c) {
+		if m.Accept(f.withOutliers(c)) {
 			return m.Report(), nil
 		}
 		fallen := f.remember(c)
@@ -98,6 +106,12 @@ func (f *fitter) remember(c orthant.Certificate) (fallen bool) {
 	return fallen
 }
 
+// withOutliers returns c with the objective of the true responses.
+func (f *fitter) withOutliers(c orthant.Certificate) orthant.Certificate {
+	c.Objective += f.outliers.loss(f.sub.samples)
+	return c
+}
+
 // exhausted reports whether the solve has to stop short of the tolerance.
 func (f *fitter) exhausted(m *monitor.Monitor) bool {
 	switch {
@@ -113,7 +127,7 @@ func (f *fitter) exhausted(m *monitor.Monitor) bool {
 func (f *fitter) giveBest(m *monitor.Monitor) orthant.Report {
 	copy(f.v, f.bestV)
 	f.measured = false
-	m.Observe(f.best)
+	m.Observe(f.withOutliers(f.best))
 	return m.Report()
 }
 
