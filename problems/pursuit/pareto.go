@@ -79,7 +79,7 @@ func (p *pareto) solveBall(ctx context.Context, m *monitor.Monitor, x []float64)
 // certify measures the last point. One that misses the constraint can be better than
 // the optimum, so the gap includes what the miss is worth at the dual price.
 func (p *pareto) certify() orthant.Certificate {
-	const leastSigma = 1e-3   // of ‖b‖: a miss is measured against no less
+	const leastSigma = 1e-6   // of ‖b‖: a miss is measured against no less
 	if !p.looksOrthogonal() { // or else the peak is mostly rounding
 		p.offerMeasured(p.residual, p.peak)
 	}

@@ -82,6 +82,20 @@ func TestBothFormsRecoverPlantedOptima(t *testing.T) {
 	}
 }
 
+func TestASmallSigmaIsMetOnItsOwnScale(t *testing.T) {
+	for seed := range uint64(4) {
+		a, b, x, misfit := plant(seed, 30, 80, 5)
+		grown := math.Copysign(1e5, x[0])
+		floats.AddScaled(b, grown, mat.Col(nil, 0, a))
+		for _, engine := range engines {
+			r := solve(t, pursuit.Problem{A: a, B: b, Sigma: misfit}, engine, orthant.Optimal)
+			if r.Residual > misfit*(1+1e-6) {
+				t.Errorf("%v: the residual is %v times sigma", engine, r.Residual/misfit)
+			}
+		}
+	}
+}
+
 func TestWorkingSetsCertifyTheWholeSystem(t *testing.T) {
 	a, b, x, misfit := plant(1, 100, 2500, 6)
 	for _, engine := range engines {
