@@ -69,6 +69,20 @@ func TestRecoversPlantedOptima(t *testing.T) {
 	}
 }
 
+// Far from the optimum the curvature is slight, so the first penalty is much too low,
+// and many extrapolations are undone before it has risen.
+func TestPenaltyRisesFromAFlatStart(t *testing.T) {
+	const n = 30
+	for seed := range uint64(100) {
+		rng := testutil.Rand(seed)
+		p := planted.Flat(rng, prox.L1{Lambda: 0.7}, n)
+		x := testutil.Vector(rng, n)
+		floats.Scale(20, x)
+		solve(t, x, admm.Problem{F: p.F, G: p.G}, orthant.Settings{Tolerance: 1e-10, MaxIterations: 5000}, orthant.Optimal)
+		testutil.NearSlice(t, "x", x, p.X, 1e-5)
+	}
+}
+
 // constrained plants the optimum of a quadratic under Mx − c ≥ 0.
 func constrained(seed uint64, hessian, m orthant.Operator) (p admm.Problem, x []float64) {
 	rng := testutil.Rand(seed)

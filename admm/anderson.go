@@ -50,9 +50,9 @@ func (a *anderson) start(n int, weights []float64) {
 
 func (a *anderson) forget() { a.count, a.next, a.norm, a.extrapolated = 0, 0, 0, false }
 
-// advance moves v, given its residual, which it overwrites. It reports whether the
-// move was to v + residual, which the caller can ask for.
-func (a *anderson) advance(v, residual []float64, plain bool) bool {
+// advance moves v, given its residual, which it overwrites. A plain move is to
+// v + residual. It reports whether it took back the last move instead.
+func (a *anderson) advance(v, residual []float64, plain bool) (undone bool) {
 	kernel.Axpy(v, 1, residual)
 	if len(a.root) > 0 {
 		kernel.Mul(residual, residual, a.root)
@@ -61,7 +61,7 @@ func (a *anderson) advance(v, residual []float64, plain bool) bool {
 	if a.extrapolated && norm > safeguard*a.norm {
 		copy(v, a.image)
 		a.forget()
-		return false
+		return true
 	}
 	if a.norm > 0 {
 		a.remember(v, residual)
@@ -70,7 +70,7 @@ func (a *anderson) advance(v, residual []float64, plain bool) bool {
 	copy(a.image, v)
 	a.norm = norm
 	a.extrapolated = !plain && a.extrapolate(v)
-	return plain
+	return false
 }
 
 func (a *anderson) remember(image, residual []float64) {

@@ -27,6 +27,7 @@ type Solver struct {
 	mx      []float64 // Mx − C
 	v, z, u []float64 // z = prox(v) and u = v − z
 	y       []float64 // ρWu
+	kept    []float64 // x before the last extrapolation
 
 	step, rhs, trial, trialGrad []float64 // as long as x
 	work                        []float64 // as long as z

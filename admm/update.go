@@ -108,11 +108,28 @@ func (s *Solver) updateZ(m *monitor.Monitor, plain bool) (bool, error) {
 		kernel.Combine(s.v, 1, s.mx, 1, s.u)
 		return true, s.split(0)
 	}
-	plain = s.anderson.advance(s.v, s.work, plain)
+	undone := s.anderson.advance(s.v, s.work, plain)
+	s.follow(undone)
+	plain = plain && !undone
 	if _, inexact := s.problem.G.(prox.Inexact); !inexact || plain {
 		return plain, s.split(0) // a point to be measured needs a true subgradient
 	}
 	return false, s.split(min(s.inexactness(m.Iterations())*kernel.Norm2(s.v), loosest*kernel.Norm2(s.work)))
+}
+
+// follow keeps x before an extrapolation, and returns to it if that is undone. An inexact
+// x-update leaves part of its start's error, which would pass for a dual residual and
+// hold the penalty down. An exact one leaves none.
+func (s *Solver) follow(undone bool) {
+	switch {
+	case s.problem.Direct != nil:
+	case undone:
+		copy(s.x, s.kept)
+		s.value = s.problem.F.Eval(s.grad, s.x)
+		s.constrain(s.mx, s.x)
+	case s.anderson.extrapolated:
+		s.kept = append(s.kept[:0], s.x...)
+	}
 }
 
 // split sets z = prox(v), to within tolerance, and u = v − z.
