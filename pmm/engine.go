@@ -58,7 +58,7 @@ func (e *engine) reset(d *model, w *watch, tolerance float64) {
 	e.inner.reset(d, &e.system)
 	e.inner.sieve = &e.sieve
 	e.face.reset(d)
-	e.checker.reset(d, w.Tolerance())
+	e.checker.reset(d, tolerance)
 }
 
 // solve leaves its result in e.best. It returns Infeasible or Unbounded if it has
